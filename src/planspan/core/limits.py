@@ -1,0 +1,12 @@
+"""The limits listed in docs/limits.md. Past one, planspan raises `LimitError`."""
+
+MAX_FILE_BYTES = 32 * 2**20
+MAX_NESTING = 100_000
+MAX_ACTIONS = 200_000
+MAX_TASKS = 1_000_000
+MAX_EDGES = 2_000_000
+MAX_POINTS = 1_000_000
+MAX_SUPPORT = 10_000_000
+MAX_COMBINATIONS = 10_000
+MAX_TIME = 1e100
+MIN_EPSILON = 1e-9

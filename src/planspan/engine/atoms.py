@@ -1,0 +1,83 @@
+"""Finite distributions as arrays, with exact sums and maxima."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from planspan.core.bands import Floats
+from planspan.core.distributions import Discrete
+from planspan.core.errors import LimitError
+from planspan.core.limits import MAX_SUPPORT
+
+# Sums that are equal on paper differ by a few units in the last place.
+_SAME_TIME = 2.0**-48
+
+
+class Atoms(NamedTuple):
+    """Rising `times` and their `masses`."""
+
+    times: Floats
+    masses: Floats
+
+
+def atoms_of(duration: Discrete) -> Atoms:
+    return Atoms(np.array(duration.values), np.array(duration.probabilities))
+
+
+def cumulative(masses: Floats) -> Floats:
+    """Running sums. Blocks keep the round-off near `sqrt(n)` units at worst, not `n`."""
+    count = len(masses)
+    if count <= 1024:
+        return masses.cumsum()
+    blocks = np.zeros((-(-count // 1024), 1024))
+    blocks.ravel()[:count] = masses
+    blocks.cumsum(axis=1, out=blocks)
+    blocks[1:] += cumulative(blocks[:-1, -1].copy())[:, None]
+    return blocks.ravel()[:count]
+
+
+def collect(times: Floats, masses: Floats) -> Atoms:
+    """Sort, and merge times that differ by round-off alone."""
+    order = times.argsort(kind="stable")
+    times, masses = times[order], masses[order]
+    starts = np.flatnonzero(np.concatenate(([True], times[1:] > times[:-1] * (1 + _SAME_TIME))))
+    if len(starts) == len(times):
+        return Atoms(times, masses)
+    return Atoms(times[starts], np.add.reduceat(masses, starts))
+
+
+def add(first: Atoms, second: Atoms) -> Atoms:
+    """The exact law of an independent sum. Raises `LimitError` when it would not fit."""
+    short, long = sorted((first, second), key=lambda atoms: len(atoms.times))
+    if len(short.times) == 1:
+        return Atoms(long.times + short.times[0], long.masses * short.masses[0])
+    size = len(short.times) * len(long.times)
+    if size > MAX_SUPPORT:
+        raise LimitError(f"a sum needs {size:,} values; the limit is {MAX_SUPPORT:,}")
+    # Each row is already sorted, which the stable sort exploits.
+    times = np.add.outer(short.times, long.times).ravel()
+    return collect(times, np.multiply.outer(short.masses, long.masses).ravel())
+
+
+def maximum(parts: Sequence[Atoms]) -> Atoms:
+    """The exact law of the maximum of one or more independent variables."""
+    while len(parts) > 1:
+        paired = [_larger(a, b) for a, b in zip(parts[::2], parts[1::2], strict=False)]
+        parts = [*paired, *parts[2 * len(paired) :]]
+    return parts[0]
+
+
+def _larger(first: Atoms, second: Atoms) -> Atoms:
+    # Sums of products, not differences of CDFs, so that tiny masses keep their precision.
+    first_wins = first.masses * cdf_at(second, first.times)
+    second_wins = second.masses * cdf_at(first, second.times, strictly=True)
+    masses = np.concatenate((first_wins, second_wins))
+    possible = masses > 0
+    return collect(np.concatenate((first.times, second.times))[possible], masses[possible])
+
+
+def cdf_at(atoms: Atoms, times: Floats, strictly: bool = False) -> Floats:
+    """`P(X <= t)`, or `P(X < t)`, for each `t`."""
+    passed = atoms.times.searchsorted(times, side="left" if strictly else "right")
+    return np.concatenate(([0.0], cumulative(atoms.masses)))[passed]

@@ -1,0 +1,1 @@
+"""A plan to precedence edges. Internal: the public names are in `planspan`."""

@@ -1,0 +1,1 @@
+"""Replaying and decomposing a plan. Internal: the public names are in `planspan`."""

@@ -1,0 +1,1 @@
+"""Bytes to plans, domains and task files. Internal: the public names are in `planspan`."""

@@ -1,0 +1,1 @@
+"""Evaluating, ranking, batches, monitoring. Internal: the public names are in `planspan`."""
