@@ -1,0 +1,1 @@
+"""The algorithms of Cohen, Shimony and Weiss: Trim, Network and GenNetwork."""
