@@ -1,0 +1,123 @@
+"""A model's `[actions.NAME]` entries and speeds."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from planspan.core.distributions import Duration, fixed
+from planspan.core.errors import suggestion
+from planspan.core.plans import Action
+from planspan.durations.model import Entry, Move, Speed, SpeedGiven, SpeedRange
+from planspan.reading.fields import Field
+from planspan.reading.names import object_name
+from planspan.reading.scenario_forms import Condition, Scenarios
+
+_ENTRY_KEYS = ("parameters", "holds", "duration", "move")
+_MOVE_KEYS = ("from", "to", "speed", "distance")
+
+
+def action_name(written: str) -> str:
+    """Without a leading `!`. An internal operator keeps both of its marks."""
+    name = object_name(written)
+    return name if name.startswith("!!") else name.removeprefix("!")
+
+
+def is_bookkeeping(name: str) -> bool:
+    return Action(name, internal=name.startswith("!!")).is_bookkeeping
+
+
+def read_entries(
+    layers: Mapping[str, Sequence[Field]],
+    scenarios: Scenarios,
+    read_duration: Callable[[Field], Duration],
+) -> dict[str, Entry]:
+    """The entries, each from its tables in the models it inherits from and in this one."""
+    entries = {}
+    for name, tables in layers.items():
+        entry = _entry(tables, scenarios, read_duration)
+        if not is_bookkeeping(name):
+            entries[name] = entry
+        elif entry.time != fixed(0) or entry.holds:
+            raise tables[-1].error("this action is bookkeeping: it takes no time and holds nothing")
+    stating = [name for name, entry in entries.items() if entry.holds is not None]
+    for name, entry in entries.items():
+        if stating and entry.holds is None:
+            raise layers[name][-1].error(
+                f"'holds' is missing here, but '{stating[0]}' has it; give it for every action or "
+                f"for none (holds = [] if this one holds nothing)"
+            )
+    return entries
+
+
+def _entry(
+    tables: Sequence[Field], scenarios: Scenarios, read_duration: Callable[[Field], Duration]
+) -> Entry:
+    keys: dict[str, Field] = {}
+    move: dict[str, Field] = {}
+    for table in tables:
+        own = table.table(_ENTRY_KEYS)
+        if "duration" in own and "move" in own:
+            raise own["move"].error("an action takes either 'duration' or 'move', not both")
+        if "move" in own:
+            move |= own["move"].table(_MOVE_KEYS)
+        elif "duration" in own:
+            move = {}
+            keys.pop("move", None)
+        keys |= own
+    parameters = _parameters(keys["parameters"]) if "parameters" in keys else ()
+    holds = None
+    if "holds" in keys:
+        written = keys["holds"].items("a list of parameters")
+        holds = tuple(_parameter(field, parameters) for field in written)
+    if "move" in keys:
+        return Entry(parameters, holds, _move(keys["move"], move, parameters, scenarios))
+    if "duration" not in keys:
+        raise tables[-1].error("an action needs 'duration' or 'move'")
+    return Entry(parameters, holds, read_duration(keys["duration"]))
+
+
+def _parameter_name(field: Field) -> str:
+    return field.text("a parameter's name in quotes").strip().lower().removeprefix("?")
+
+
+def _parameters(field: Field) -> tuple[str, ...]:
+    names: dict[str, Field] = {}
+    for item in field.items("a list of names"):
+        if names.setdefault(_parameter_name(item), item) is not item:
+            raise item.error(f"parameter '{item.value}' is named twice")
+    return tuple(names)
+
+
+def _parameter(field: Field, parameters: tuple[str, ...]) -> str:
+    name = _parameter_name(field)
+    if name not in parameters:
+        hint = suggestion(name, parameters) or f"; they are [{', '.join(parameters)}]"
+        raise field.error(f"'{name}' is not among the action's parameters{hint}")
+    return name
+
+
+def _move(
+    field: Field, keys: Mapping[str, Field], parameters: tuple[str, ...], scenarios: Scenarios
+) -> Move:
+    for key in ("from", "to", "speed"):
+        if key not in keys:
+            raise field.error(f"a move needs '{key}'")
+    origin, destination = (_parameter(keys[key], parameters) for key in ("from", "to"))
+    if origin == destination:
+        raise keys["to"].error("'from' and 'to' name the same parameter")
+    nominal = keys["distance"].amount("a distance") if "distance" in keys else None
+    return Move(origin, destination, read_speed(keys["speed"], scenarios), nominal)
+
+
+def read_speed(field: Field, scenarios: Scenarios, condition: Condition = ()) -> Speed:
+    """One speed, `[slowest, fastest]`, or such a speed for each value of a scenario."""
+    if isinstance(field.value, dict):
+        return SpeedGiven(
+            *scenarios.cases(field, condition, lambda case, c: read_speed(case, scenarios, c))
+        )
+    is_number = type(field.value) in (int, float)
+    ends = [field, field] if is_number else field.items("a speed or [slowest, fastest]", 2)
+    slowest, fastest = (end.amount("a speed") for end in ends)
+    if slowest > fastest:
+        raise field.error(f"the slowest speed comes first: write [{fastest:g}, {slowest:g}]")
+    if slowest == 0:
+        raise field.error("a speed must be above 0")
+    return SpeedRange(slowest, fastest)

@@ -1,0 +1,171 @@
+"""Model files, with the models that they extend and the tables that they name."""
+
+import hashlib
+import os
+from collections import defaultdict
+from collections.abc import Callable
+from fractions import Fraction
+from pathlib import Path
+
+from planspan.core.distributions import Duration
+from planspan.core.errors import LimitError, PlanspanError, suggestion
+from planspan.core.shipped import shipped
+from planspan.durations.model import ANY_ACTION, SECONDS, Entry, Model, Points
+from planspan.reading.duration_forms import (
+    DEFAULT_POINTS,
+    DurationReader,
+    Link,
+    read_points,
+    read_time_unit,
+)
+from planspan.reading.fields import Document, Field
+from planspan.reading.model_actions import action_name, is_bookkeeping, read_entries, read_speed
+from planspan.reading.model_geography import read_distances, read_places
+from planspan.reading.names import object_name
+from planspan.reading.scenario_forms import Scenarios, spelled
+from planspan.reading.text import Source, read_source
+from planspan.reading.toml_text import read_toml
+
+MAX_EXTENDS = 20
+DEFAULT_TIME_UNIT = "min"
+
+_KEYS = ("extends", "time_unit", "points", "actions", "speeds", "distances", "places", "scenarios")
+
+# The top table of each file, from the first ancestor to the model itself.
+_Layers = list[dict[str, Field]]
+
+
+def built_in_models() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(shipped("domains/models").glob("*.toml"))}
+
+
+def read_model(name_or_path: str | os.PathLike[str]) -> Model:
+    """A built-in model by its name, or the model in a file.
+
+    Raises `PlanspanError` with the file and line of whatever is wrong.
+
+    >>> read_model("logistics").actions["load-truck"].holds
+    ('package', 'truck')
+    """
+    name = os.fspath(name_or_path)
+    sources: list[Source] = []
+
+    def opened(path: str) -> Source:
+        sources.append(read_source(path))
+        return sources[-1]
+
+    def opened_beside(field: Field) -> Source:
+        path = _beside(field, field.text("a file name"))
+        if not os.path.exists(path):
+            raise field.error(f"there is no file '{path}'")
+        return opened(path)
+
+    layers = _layers(_model_path(name, name), opened)
+    points = read_points(_last(layers, "points")) if _sets(layers, "points") else DEFAULT_POINTS
+    if points == 1:
+        raise _last(layers, "points").error("points must be at least 2: both ends are included")
+    units = _time_units(layers)
+    scenarios = Scenarios(_merged(layers, "scenarios", spelled))
+    actions = _actions(layers, scenarios, points, units)
+    if not actions:
+        cause = 'the model covers no action: add [actions.NAME] tables, or extends = "logistics"'
+        raise PlanspanError(cause, name)
+    speeds = _merged(layers, "speeds", object_name)
+    distances: dict[tuple[str, str], float] = {}
+    for field in _sets(layers, "distances"):
+        distances |= read_distances(field, opened_beside)
+    digest = hashlib.sha256("\0".join(source.text for source in sources).encode())
+    return Model(
+        name,
+        digest.hexdigest(),
+        units[-1],
+        points,
+        actions,
+        {vehicle: read_speed(field, scenarios) for vehicle, field in speeds.items()},
+        distances,
+        read_places(_merged(layers, "places", object_name)),
+        scenarios.tables,
+    )
+
+
+def _model_path(name: str, path: str) -> str:
+    """A built-in name wins, so that a stray file cannot change the default model."""
+    built_in = built_in_models()
+    if name.lower() in built_in:
+        return str(built_in[name.lower()])
+    if path != "-" and not os.path.exists(path):
+        hint = suggestion(name.lower(), built_in) or f"; built in are {', '.join(built_in)}"
+        raise PlanspanError(f"no model file '{path}' and no built-in model of that name{hint}")
+    return path
+
+
+def _beside(field: Field, written: str) -> str:
+    """A path given in a model, which counts from the model's directory."""
+    path = os.path.join(os.path.dirname(field.document.source.name), written)
+    with_slashes = path.replace("\\", "/")
+    return with_slashes if not os.path.exists(path) and os.path.exists(with_slashes) else path
+
+
+def _layers(path: str, opened: Callable[[str], Source]) -> _Layers:
+    layers: _Layers = []
+    seen: set[str] = set()
+    while True:
+        layers.insert(0, read_toml(opened(path), _KEYS).table(_KEYS))
+        seen.add(os.path.realpath(path))
+        if "extends" not in layers[0]:
+            return layers
+        field = layers[0]["extends"]
+        parent = field.text("a model's name or path")
+        path = field.build(_model_path, parent, _beside(field, parent))
+        if os.path.realpath(path) in seen:
+            raise field.error(f"the models form a cycle: '{parent}' extends this file")
+        if len(layers) > MAX_EXTENDS:
+            raise field.error(f"more than the limit of {MAX_EXTENDS} models in a chain", LimitError)
+
+
+def _sets(layers: _Layers, key: str) -> list[Field]:
+    return [layer[key] for layer in layers if key in layer]
+
+
+def _last(layers: _Layers, key: str) -> Field:
+    return _sets(layers, key)[-1]
+
+
+def _merged(layers: _Layers, key: str, spelling: Callable[[str], str]) -> dict[str, Field]:
+    tables = (table.entries(spelling) for table in _sets(layers, key))
+    return {name: field for table in tables for name, field in table.items()}
+
+
+def _time_units(layers: _Layers) -> list[str]:
+    """The unit that each file's times are in: its own, else that of the model it extends."""
+    units = [DEFAULT_TIME_UNIT]
+    for layer in layers:
+        units.append(read_time_unit(layer["time_unit"]) if "time_unit" in layer else units[-1])
+    return units[1:]
+
+
+def _actions(
+    layers: _Layers, scenarios: Scenarios, points: Points, units: list[str]
+) -> dict[str, Entry]:
+    tables: dict[str, list[Field]] = defaultdict(list)
+    scales: dict[Document, Fraction] = {}
+    for layer, unit in zip(layers, units, strict=True):
+        if "actions" in layer:
+            scales[layer["actions"].document] = Fraction(SECONDS[unit], SECONDS[units[-1]])
+            for name, table in layer["actions"].entries(action_name).items():
+                tables[name].append(table)
+    timed = [name for name in tables if name != ANY_ACTION and not is_bookkeeping(name)]
+
+    def target(link: Link) -> str:
+        name = action_name(link.field.text("an action's name"))
+        if name not in timed:
+            raise link.field.error(f"the model has no entry '{name}'{suggestion(name, timed)}")
+        return name
+
+    reader = DurationReader(scenarios, points, target)
+
+    def read_duration(field: Field) -> Duration:
+        reader.scale = scales[field.document]
+        return reader.read(field)
+
+    return read_entries(tables, scenarios, read_duration)

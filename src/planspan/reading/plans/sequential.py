@@ -1,0 +1,95 @@
+"""Lists of steps. Most have no terminator, so the lines around them are checked for damage."""
+
+import itertools
+import re
+from typing import Any, NamedTuple
+
+from planspan.core.plans import term_text
+from planspan.reading.plans.sections import Section
+from planspan.reading.plans.syntax import Call, Found, TermBuilder, parse
+from planspan.reading.text import Source
+
+_WORD = re.compile(r"[^\s()!:]+")
+_BROKEN_STEP = re.compile(
+    r"""
+      !\w | .*\(!\w                 # SHOP's mark of an action
+    | (\d+:\s*)?\([^()]*$           # a list that is not closed
+    | [^()]*\)\s*(:\s*[\d.]+\s*)?$  # or not opened
+    | \([^\s()]+\s[^()]*\)\S        # or with something stuck to its end
+    | [^\s()]+\([^\s()]+\s[^()]*\)\s*$  # or to its start
+    """,
+    re.VERBOSE,
+)
+_LABEL_ONLY = re.compile(r"\d+\s*(:.*)?$")
+
+
+class _Step(NamedTuple):
+    label: str | None
+    call: Call
+    has_duration: bool
+
+
+class _Builder(TermBuilder):
+    def start(self, steps: list[_Step]) -> list[_Step]:
+        return steps
+
+    def step(self, parts: list[Any]) -> _Step:
+        label, call, tail = parts
+        return _Step(label and label.rstrip(": \t"), call, bool(tail) and tail.type == "DURATION")
+
+
+def read_steps(source: Source, section: Section) -> list[Found]:
+    """The plans of a run of steps: one, unless their numbers start again."""
+    steps: list[_Step] = parse(source, section, "sequential_plan", _Builder)
+    for step in steps:
+        if (step.label is None) != (steps[0].label is None):
+            cause = "damaged line in a plan: some steps are numbered and others are not"
+            raise source.error(cause, section.line + step.call.line - 1)
+    labels = [step.label for step in steps if step.label]
+    if not labels:
+        plans = [steps]
+    elif all(map(str.isdigit, labels)) and not any(step.has_duration for step in steps):
+        plans = _numbered(source, section, steps)
+    else:
+        plans = [sorted(steps, key=lambda step: float(step.label or 0))]
+    return [Found(tuple(step.call.as_action(section) for step in plan)) for plan in plans]
+
+
+def _numbered(source: Source, section: Section, steps: list[_Step]) -> list[list[_Step]]:
+    """Numbers start at 0 or 1 and skip none. Steps that may run together share one."""
+    numbers = [int(step.label or 0) for step in steps]
+    starts, previous = [0], 0
+    for index, number in enumerate(numbers):
+        if number == numbers[0] < previous:
+            starts.append(index)
+        elif number not in (previous, previous + 1):
+            cause = f"the plan is damaged: step {previous + 1} should come next, not {number}"
+            raise source.error(cause, section.line + steps[index].call.line - 1)
+        previous = number
+    return [steps[first:last] for first, last in itertools.pairwise([*starts, len(steps)])]
+
+
+def is_broken_step(line: str) -> bool:
+    """Whether a line has the shape of a step that lost or gained a few characters."""
+    return bool(_BROKEN_STEP.match(line))
+
+
+def check_neighbour(source: Source, steps: Section, plan: Found, neighbour: Section) -> None:
+    """Refuses to skip a line beside a plan that may be what is left of its first or last step."""
+    line = source.text[neighbour.start : neighbour.end].lower()
+    words = _WORD.findall(line)
+    names = {action.name for action in plan.actions}
+    known = names | {term_text(term) for action in plan.actions for term in action.arguments}
+    is_numbered = source.text[steps.start].isdigit() and neighbour.start > steps.start
+    if (
+        is_broken_step(line)
+        or 2 * sum(word in known for word in words) > len(words)
+        or (words and words[0] in names and len(words) <= 1 + _most_arguments(plan))
+        or (is_numbered and _LABEL_ONLY.match(line))
+    ):
+        cause = "this looks like a damaged step of the plan; mend it, or start it with ';'"
+        raise source.error(cause, neighbour.line)
+
+
+def _most_arguments(plan: Found) -> int:
+    return max(len(action.arguments) for action in plan.actions)
