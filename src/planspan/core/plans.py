@@ -61,6 +61,7 @@ class PrintedPlan:
     actions: tuple[Action, ...]
     hierarchy: Decomposition | None = None
     problem_name: str | None = None
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True, eq=False)

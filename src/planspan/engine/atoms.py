@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from planspan.core.bands import Floats
 from planspan.core.distributions import Discrete
@@ -12,6 +13,9 @@ from planspan.core.limits import MAX_SUPPORT
 
 # Sums that are equal on paper differ by a few units in the last place.
 _SAME_TIME = 2.0**-48
+_LONGEST_CHAIN = 8
+# What one of the exact steps here is charged for the error it leaves in a CDF.
+STEP_ROUND_OFF = 2.0**-50
 
 
 class Atoms(NamedTuple):
@@ -37,11 +41,25 @@ def cumulative(masses: Floats) -> Floats:
     return blocks.ravel()[:count]
 
 
+def tie_starts(times: Floats, tolerance: float) -> NDArray[np.intp]:
+    """Where each run of sorted times that are equal within a relative `tolerance` starts."""
+    is_start = np.concatenate(([True], times[1:] > times[:-1] * (1 + tolerance)))
+    starts = is_start.nonzero()[0]
+    if len(times) - len(starts) > _LONGEST_CHAIN:
+        # Close neighbours must not chain up to a run whose ends are really apart.
+        stops = np.concatenate((starts[1:], [len(times)]))
+        too_long = times[stops - 1] > times[starts] * (1 + _LONGEST_CHAIN * tolerance)
+        if too_long.any():
+            is_start[1:] |= too_long.repeat(stops - starts)[1:] & (times[1:] > times[:-1])
+            return is_start.nonzero()[0]
+    return starts
+
+
 def collect(times: Floats, masses: Floats) -> Atoms:
     """Sort, and merge times that differ by round-off alone."""
     order = times.argsort(kind="stable")
     times, masses = times[order], masses[order]
-    starts = np.flatnonzero(np.concatenate(([True], times[1:] > times[:-1] * (1 + _SAME_TIME))))
+    starts = tie_starts(times, _SAME_TIME)
     if len(starts) == len(times):
         return Atoms(times, masses)
     return Atoms(times[starts], np.add.reduceat(masses, starts))
@@ -74,10 +92,23 @@ def _larger(first: Atoms, second: Atoms) -> Atoms:
     second_wins = second.masses * cdf_at(first, second.times, strictly=True)
     masses = np.concatenate((first_wins, second_wins))
     possible = masses > 0
-    return collect(np.concatenate((first.times, second.times))[possible], masses[possible])
+    return collect(
+        np.concatenate((first.times, second.times))[possible], masses[possible] / masses.sum()
+    )
 
 
 def cdf_at(atoms: Atoms, times: Floats, strictly: bool = False) -> Floats:
     """`P(X <= t)`, or `P(X < t)`, for each `t`."""
     passed = atoms.times.searchsorted(times, side="left" if strictly else "right")
     return np.concatenate(([0.0], cumulative(atoms.masses)))[passed]
+
+
+def mix(weights: Sequence[float], parts: Sequence[Atoms]) -> Atoms:
+    """The exact law of `parts[i]` taken with probability `weights[i]`."""
+    masses = [weight * part.masses for weight, part in zip(weights, parts, strict=True)]
+    return collect(np.concatenate([part.times for part in parts]), np.concatenate(masses))
+
+
+def histogram(cells: Floats, masses: Floats) -> Floats:
+    """The total mass in each cell, from whole cell numbers."""
+    return np.asarray(np.bincount(cells.astype(np.intp), masses), float)

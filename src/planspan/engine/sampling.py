@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from statistics import NormalDist
 
 import numpy as np
 
-from planspan.core.bands import Band, Floats
+from planspan.core.bands import Band, Floats, Interval
 from planspan.core.distributions import Discrete, Independent
 from planspan.core.scenarios import ScenarioTable
 from planspan.core.tasks import TaskGraph
 from planspan.engine.dependence import worlds
+from planspan.engine.enclosures import Enclosure, coarsened, mean_within, widened
 
 _CHUNK_VALUES = 2**22
 _CHUNK_RUNS = 2**14
+_MANY_STEPS = 500_000
 
 
 def draw(duration: Independent, runs: int, generator: np.random.Generator) -> Floats:
@@ -77,3 +80,30 @@ def dkw_band(makespans: Floats, confidence: float) -> Band:
     if times[0] > 0:
         times, empirical = np.append(0.0, times), np.append(0.0, empirical)
     return Band(times, np.maximum(empirical - margin, 0), np.minimum(empirical + margin, 1))
+
+
+def sampled_enclosure(
+    graph: TaskGraph, scenarios: Sequence[ScenarioTable], runs: int, seed: int, confidence: float
+) -> Enclosure:
+    """The DKW band of `runs` runs, and the means it allows. Both hold with `confidence` only."""
+    makespans = sampled_makespans(graph, scenarios, runs, seed)
+    band = dkw_band(makespans, confidence)
+    if len(band.time) > _MANY_STEPS:
+        band = coarsened(band, band.width / 400)
+    support = _support(graph, scenarios)
+    band = widened(band, 0.0, 0.0, support)
+    mean = mean_within(band)
+    if support.upper == math.inf:
+        # A band cannot bound the mean of an unbounded time, so this end is a normal approximation.
+        error = NormalDist().inv_cdf((1 + confidence) / 2) * makespans.std() / math.sqrt(runs)
+        mean = Interval(mean.lower, float(makespans.mean() + error))
+    return Enclosure(band, mean)
+
+
+def _support(graph: TaskGraph, scenarios: Sequence[ScenarioTable]) -> Interval:
+    low, high = math.inf, 0.0
+    for world in worlds(graph.tasks, scenarios):
+        ends = np.array([(duration.low, duration.high) for duration in world.durations])
+        shortest, longest = finish_times(graph, ends.reshape(-1, 2)).max(axis=0, initial=0.0)
+        low, high = min(low, float(shortest)), max(high, float(longest))
+    return Interval(low, high)

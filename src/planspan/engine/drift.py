@@ -1,0 +1,75 @@
+"""Bounds on the error `E = true time - grid time` that rounding leaves, in grid steps.
+
+A drift has a row for `E` and a row for `-E`. Column `j` caps `log E[exp(r E)] / r` for the rate
+`r = RATES[j]`, and the last column caps `E` itself.
+"""
+
+import math
+from typing import TypeAlias
+
+import numpy as np
+
+from planspan.core.bands import Floats, Interval
+
+Drift: TypeAlias = Floats
+
+_RATES = np.geomspace(0.004, 40, 27)
+# The last rate stands for infinity.
+_INVERSE_RATES = np.append(1 / _RATES, 0.0)
+_SIGNS = np.array([[1.0], [-1.0]])
+NO_DRIFT: Drift = np.zeros((2, len(_INVERSE_RATES)))
+
+
+def of_errors(errors: Floats, masses: Floats) -> Drift:
+    """The drift of known errors, from their mean, variance and range (Bennett's lemma)."""
+    mean = float(errors.dot(masses))
+    centered = errors - mean
+    variance = float((centered * centered).dot(masses))
+    reach = np.array([[max(centered.max(), 1e-9)], [max(-centered.min(), 1e-9)]])
+    # The worst law puts `top` of its mass at the far end and the rest at one point.
+    top = variance / (reach * reach + variance)
+    worst = np.log1p(
+        top * np.expm1(_RATES * reach) + (1 - top) * np.expm1(-variance / reach * _RATES)
+    )
+    return np.concatenate((worst / _RATES, reach), axis=1) + mean * _SIGNS
+
+
+def of_cells(uneven: float) -> Drift:
+    """The drift of an error within half a step that is uniform but for a share `uneven`."""
+    half = _RATES / 2
+    share = min(uneven, 1.0)
+    moments = (1 - share) * np.sinh(half) / half + share * np.exp(half)
+    return np.tile(np.append(np.log(moments) / _RATES, 0.5), (2, 1))
+
+
+def shifted(drift: Drift, steps: float) -> Drift:
+    return drift + steps * _SIGNS
+
+
+def center(drift: Drift) -> float:
+    return float(drift[0, 0] - drift[1, 0]) / 2
+
+
+def of_either(first: Drift, second: Drift, weights: tuple[float, float] = (1.0, 1.0)) -> Drift:
+    """The drift of a mixture; with unit weights, of an error that lies between two others."""
+    blend = np.logaddexp(
+        first[:, :-1] * _RATES + math.log(weights[0]),
+        second[:, :-1] * _RATES + math.log(weights[1]),
+    )
+    drift = np.maximum(first, second)
+    drift[:, :-1] = blend / _RATES
+    # The capped quantity rises with the rate, so a cap at a higher rate serves a lower one too.
+    return np.minimum.accumulate(drift[:, ::-1], axis=1)[:, ::-1]
+
+
+def likely_range(drift: Drift, risk: float) -> tuple[Interval, float]:
+    """A range that `E` passes on either side with at most the returned probability (Chernoff)."""
+    above, below = (drift - math.log(risk) * _INVERSE_RATES).min(axis=1)
+    is_certain = above >= drift[0, -1] and below >= drift[1, -1]
+    return Interval(-float(below), float(above)), 0.0 if is_certain else risk
+
+
+def mean_range(drift: Drift) -> Interval:
+    """A range for the mean of `E`, by Jensen's inequality."""
+    above, below = drift.min(axis=1)
+    return Interval(-float(below), float(above))

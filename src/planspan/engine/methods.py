@@ -1,0 +1,149 @@
+"""The certain methods, from a task structure to an enclosure."""
+
+import math
+from collections.abc import Sequence
+
+from planspan.core.bands import Interval
+from planspan.core.errors import LimitError, PlanspanError
+from planspan.core.results import Method
+from planspan.core.scenarios import ScenarioTable
+from planspan.core.tasks import Structure, tasks_of
+from planspan.engine import charges
+from planspan.engine.charges import SHARES, Charges
+from planspan.engine.condensing import Condenser
+from planspan.engine.conditioning import knot_weights
+from planspan.engine.continuous import Smooth
+from planspan.engine.convolution import UNIT_ROUND_OFF
+from planspan.engine.dependence import World, worlds
+from planspan.engine.enclosures import Enclosure, mixed, spanning, widened
+from planspan.engine.exact import without_knots
+from planspan.engine.graphs import graph_enclosure
+from planspan.engine.knots import Knot, decomposed
+from planspan.engine.leaves import Leaves, expression, leaves_of
+from planspan.engine.pruning import pruned
+from planspan.engine.published import published_enclosure
+from planspan.engine.questions import Question
+from planspan.engine.spans import Finite, Span
+from planspan.engine.ties import tied, untied
+from planspan.engine.trees import exact_enclosure, tree_enclosures
+from planspan.engine.work import Meter
+
+# The work that a budget of 1 allows, in the units of `work`.
+WORK = 2e8
+# Graphs with this few outcomes are answered exactly.
+_FEW_OUTCOMES = 2_000
+
+
+def enclose(
+    structure: Structure,
+    scenarios: Sequence[ScenarioTable],
+    method: Method,
+    question: Question,
+    budget: float,
+) -> tuple[Enclosure, bool]:
+    """Certain bounds on the makespan, and whether they reach the accuracy asked for."""
+    proven = []
+
+    def in_world(world: World) -> Enclosure:
+        leaves = leaves_of(world, SHARES.tails * question.epsilon / 2)
+        # Leave room for the cut tails, and for coarsening a mixture of many worlds.
+        spare = 1.01 * leaves.cut_mass + (0.04 * question.epsilon if world.values else 0)
+        asked = question._replace(epsilon=question.epsilon - spare)
+        if method == "trim" or method == "tight":
+            enclosure, is_proven = published_enclosure(
+                structure, world, leaves, method, asked.epsilon
+            )
+            proven.append(is_proven)
+        elif method == "exact":
+            enclosure = _exact(structure, world, leaves)
+        else:
+            work = WORK * budget * world.probability
+            enclosure = _auto(structure, world, leaves, asked, work)
+        return _with_cut_tails(enclosure, leaves)
+
+    cases = ((w.probability, in_world(w)) for w in worlds(tasks_of(structure), scenarios))
+    enclosure = mixed(cases, 0.02 * question.epsilon)
+    is_reached = question.gap(enclosure.band) <= question.epsilon
+    return enclosure, is_reached or (bool(proven) and all(proven))
+
+
+def _with_cut_tails(enclosure: Enclosure, leaves: Leaves) -> Enclosure:
+    """The cut leaves are stochastically smaller, so only the lower CDF is charged."""
+    if not leaves.is_unbounded:
+        return enclosure
+    band, mean = enclosure
+    down = charges.owed(Charges(tails=leaves.cut_mass))
+    band = widened(band, down, 0.0, Interval(float(band.time[0]), math.inf))
+    return Enclosure(band, Interval(mean.lower, mean.upper + leaves.cut_mean))
+
+
+def _independent(
+    structure: Structure, world: World, leaves: Leaves, slices: int = 0, is_late: bool = False
+) -> Span:
+    if not leaves.ties:
+        return expression(structure, leaves.spans)
+    spans = [
+        tied(owner, span) if owner in leaves.ties else span
+        for owner, span in zip(world.owners, leaves.spans, strict=True)
+    ]
+    root = expression(structure, spans)
+    return untied(decomposed(root.network) if isinstance(root, Knot) else root, slices, is_late)
+
+
+def _condenser(leaves: Leaves) -> Condenser:
+    # The exact groups are all held at once, so they are smaller when there are many.
+    return Condenser(min(max(10_000_000 // max(len(leaves.spans), 1), 64), 2048))
+
+
+def _auto(
+    structure: Structure, world: World, leaves: Leaves, question: Question, work: float
+) -> Enclosure:
+    smooth_ties = sum(isinstance(leaf, Smooth) for leaf in leaves.ties.values())
+    if not smooth_ties:
+        return _refined(_independent(structure, world, leaves), leaves, question, Meter(work))
+    slices = math.ceil(2.1 * smooth_ties / question.epsilon)
+    quarter = question._replace(epsilon=question.epsilon / 4)
+    early, late = (
+        _refined(
+            _independent(structure, world, leaves, slices, is_late),
+            leaves,
+            quarter,
+            Meter(work / 2),
+        )
+        for is_late in (False, True)
+    )
+    return spanning(early, late)
+
+
+def _refined(span: Span, leaves: Leaves, question: Question, meter: Meter) -> Enclosure:
+    condense = _condenser(leaves)
+    if span.is_fixed:
+        return exact_enclosure(span)
+    if knot_weights(span):
+        if _outcomes(leaves) > _FEW_OUTCOMES:
+            return graph_enclosure(span, question, condense, meter)
+        span = without_knots(span, condense)
+    return tree_enclosures([condense(span)], question, meter)[0]
+
+
+def _outcomes(leaves: Leaves) -> float:
+    random = [span for span in leaves.spans if not span.is_fixed]
+    sizes = (len(s.atoms.times) if isinstance(s, Finite) else math.inf for s in random)
+    return math.prod(map(float, sizes)) if len(leaves.spans) <= 100 else math.inf
+
+
+def _exact(structure: Structure, world: World, leaves: Leaves) -> Enclosure:
+    if any(isinstance(leaf, Smooth) for leaf in leaves.spans):
+        raise PlanspanError("method exact cannot take continuous durations. Use method auto")
+    span = inner = _independent(structure, world, leaves)
+    risk = 0.0
+    if isinstance(span, Knot):
+        network, risk = pruned(span.network, UNIT_ROUND_OFF)
+        inner = decomposed(network)
+    condense = _condenser(leaves)
+    try:
+        band, mean = exact_enclosure(condense(without_knots(inner, condense)))
+    except LimitError as error:
+        raise LimitError(f"method exact does not fit: {error.cause}. Use method auto") from None
+    band = widened(band, risk, 0.0, Interval(span.low, span.high))
+    return Enclosure(band, Interval(mean.lower, mean.upper + risk * span.high))
