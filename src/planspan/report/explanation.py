@@ -1,0 +1,142 @@
+"""An explanation as JSON, and as sentences and tables for the terminal and the page."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from planspan.report.labels import rough_time, share_text
+from planspan.report.rounding import number_text, percent_text, width_text
+from planspan.report.terminal import plain
+from planspan.scoring.explanation import Explanation, Influence, most_helpful
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+_MOST_ROWS = 8
+_MOST_HELPFUL = 3
+
+
+class Listing(NamedTuple):
+    """A table whose first column is a name and whose others are figures."""
+
+    head: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    note: str
+
+
+def explanation_json(explanation: Explanation) -> dict[str, Any]:
+    def entry(influence: Influence | None) -> dict[str, Any] | None:
+        return dataclasses.asdict(influence) if influence else None
+
+    return {
+        "guaranteed": explanation.guaranteed,
+        "confidence": explanation.confidence,
+        "margin": explanation.margin,
+        "runs": explanation.runs,
+        "deadline": explanation.deadline,
+        "speedup": explanation.speedup,
+        "best_action": entry(explanation.best_action),
+        "best_vehicle": entry(explanation.best_vehicle),
+        "actions": [entry(action) for action in explanation.actions],
+        "vehicles": [entry(vehicle) for vehicle in explanation.vehicles],
+    }
+
+
+def print_explanation(console: "Console", explanation: Explanation) -> None:
+    from rich.table import Table
+    from rich.text import Text
+
+    console.print(Text(f"What decides the makespan (sampled, {explanation.runs:,} runs)", "bold"))
+    for sentence in advice(explanation):
+        console.print(Text(plain(sentence)))
+    for listing in listings(explanation):
+        table = Table(box=None, pad_edge=False, header_style="dim")
+        for place, title in enumerate(listing.head):
+            table.add_column(title, justify="right" if place else "left", overflow="fold")
+        for row in listing.rows:
+            table.add_row(*(Text(plain(cell)) for cell in row))
+        console.print()
+        console.print(table)
+        if listing.note:
+            console.print(Text(listing.note, "dim"))
+    if explanation.actions:
+        console.print()
+        console.print(Text(key(explanation), "dim"))
+
+
+def advice(explanation: Explanation) -> list[str]:
+    """What to speed up, in a sentence for the vehicle and one for the action."""
+    sentences = []
+    for kind, best in ("vehicle", explanation.best_vehicle), ("action", explanation.best_action):
+        if best is None:
+            continue
+        effects = [f"saves about {_time(best.saving, explanation.time_unit)} on average"]
+        if best.gain:
+            effects.insert(0, f"raises the probability by about {_gain(best.gain)}")
+        sentences.append(
+            f"Best {kind} to speed up: {_name(best)}. Taking {percent_text(explanation.speedup)} "
+            f"off its time {' and '.join(effects)}."
+        )
+    if not sentences:
+        return ["Speeding up any one action or vehicle alone shortened no sampled run."]
+    influences = (*explanation.vehicles, *explanation.actions)
+    if explanation.deadline is not None and not any(one.gain for one in influences):
+        deadline = number_text(explanation.deadline, explanation.time_unit)
+        sentences.append(f"No single speed-up changed whether a sampled run met {deadline}.")
+    return sentences
+
+
+def listings(explanation: Explanation) -> list[Listing]:
+    """The vehicles and the actions most often critical, with those that help most."""
+    groups = ("vehicle", explanation.vehicles), ("action", explanation.actions)
+    return [_listing(kind, group, explanation) for kind, group in groups if group]
+
+
+def key(explanation: Explanation) -> str:
+    """What the columns mean."""
+    gain = ""
+    if explanation.deadline is not None:
+        deadline = number_text(explanation.deadline, explanation.time_unit)
+        gain = f"gain: the rise in the probability of meeting {deadline}; "
+    return (
+        "Critical: the share of runs in which it is on a longest path. On path: its mean time "
+        f"there. With {percent_text(explanation.speedup)} off its time, {gain}saves: the fall in "
+        f"the mean makespan. Each share is within {width_text(explanation.margin)} of the truth "
+        f"at {percent_text(explanation.confidence)} confidence."
+    )
+
+
+def _listing(kind: str, influences: Sequence[Influence], explanation: Explanation) -> Listing:
+    chosen = {*influences[:_MOST_ROWS], *most_helpful(influences)[:_MOST_HELPFUL]}
+    shown = [one for one in influences if one in chosen and one.critical]
+    unit, has_gain = explanation.time_unit, explanation.deadline is not None
+    rows = tuple(
+        (
+            _name(one),
+            share_text(one.critical),
+            _time(one.critical_time, unit),
+            *[_gain(one.gain, "+")] * has_gain,
+            _time(one.saving, unit),
+        )
+        for one in shown
+    )
+    never = sum(not one.critical for one in influences)
+    others = len(influences) - len(shown) - never
+    notes = [f"{others:,} more critical in some runs"] * bool(others)
+    notes += [f"{never:,} critical in no run"] * bool(never)
+    head = (kind, "critical", "on path", *["gain"] * has_gain, "saves")
+    return Listing(head, rows, f"Not listed: {', '.join(notes)}." if notes else "")
+
+
+def _name(influence: Influence) -> str:
+    return f"{influence.name} at step {influence.step}" if influence.step else influence.name
+
+
+def _gain(gain: float | None, sign: str = "") -> str:
+    if gain is None:
+        return "not tried"
+    return f"{sign}{gain:.{3 if gain >= 0.001 else 5}f}" if gain else "0"
+
+
+def _time(time: float | None, unit: str | None) -> str:
+    return "not tried" if time is None else f"{rough_time(time)} {unit or ''}".strip()

@@ -1,0 +1,113 @@
+"""A plan's tree as rows, for the terminal and the page alike. Nothing here recurses."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from planspan.core.distributions import Discrete, Duration, Given, SameAs
+from planspan.core.plans import Decomposition, Plan, term_text
+from planspan.core.tasks import Task, TaskGraph, Tree
+
+# Rows deeper than this are not indented further; they state their depth instead.
+MAX_INDENT = 24
+_MOST_PREDECESSORS = 8
+NO_TREE = (
+    "The planner printed no task tree. With --domain and --problem, --order hierarchy recovers it."
+)
+
+
+class Row(NamedTuple):
+    """One node. `step` numbers a primitive task, and is `None` for a compound one."""
+
+    depth: int
+    label: str
+    note: str
+    is_last: bool
+    step: int | None = None
+
+
+def has_tree(plan: Plan) -> bool:
+    return plan._hierarchy is not None or not isinstance(plan._structure, TaskGraph)
+
+
+def outline(plan: Plan) -> Iterator[Row]:
+    """The nodes, parents first. A plan without a tree lists what each step waits for."""
+    if not isinstance(plan._structure, TaskGraph):
+        return _tree_rows(plan._structure, plan.time_unit)
+    if plan._hierarchy is not None:
+        return _hierarchy_rows(plan, plan._structure, plan._hierarchy)
+    return _graph_rows(plan, plan._structure)
+
+
+def _tree_rows(tree: Tree, unit: str | None) -> Iterator[Row]:
+    number = 0
+    stack = [(tree, 0, True)]
+    while stack:
+        node, depth, is_last = stack.pop()
+        if isinstance(node, Task):
+            number += 1
+            note = duration_text(node.duration, unit)
+            yield Row(depth, node.name or f"task {number}", note, is_last, number)
+            continue
+        kind = "parallel" if node.is_parallel else "sequence"
+        yield Row(depth, node.name or kind, f"in {kind}" if node.name else "", is_last)
+        stack += [(child, depth + 1, not i) for i, child in enumerate(reversed(node.children))]
+
+
+def _hierarchy_rows(plan: Plan, graph: TaskGraph, root: Decomposition) -> Iterator[Row]:
+    stack: list[tuple[Decomposition | int, int, bool]] = [(root, 0, True)]
+    while stack:
+        node, depth, is_last = stack.pop()
+        if isinstance(node, int):
+            yield _step_row(plan, graph, node)._replace(depth=depth, is_last=is_last)
+            continue
+        notes = [f"by {node.method}" if node.method else "", _arrangement(node)]
+        label = term_text(node.task) if node.task else "plan"
+        yield Row(depth, label, ", ".join(filter(None, notes)), is_last)
+        stack += [(child, depth + 1, not i) for i, child in enumerate(reversed(node.children))]
+
+
+def _arrangement(node: Decomposition) -> str:
+    if not node.children:
+        return "nothing to do"
+    if node.ordering is None or len(node.children) == 1:
+        return ""
+    if not node.ordering:
+        return "unordered"
+    chain = {(index, index + 1) for index in range(len(node.children) - 1)}
+    return "in sequence" if chain <= set(node.ordering) else "partly ordered"
+
+
+def _graph_rows(plan: Plan, graph: TaskGraph) -> Iterator[Row]:
+    for position, before in enumerate(graph.predecessors):
+        row = _step_row(plan, graph, position)
+        names = [str(earlier + 1) for earlier in before[:_MOST_PREDECESSORS]]
+        if len(before) > len(names):
+            names.append(f"{len(before) - len(names):,} more")
+        yield row._replace(note=f"{row.note}, after {', '.join(names)}") if names else row
+
+
+def _step_row(plan: Plan, graph: TaskGraph, position: int) -> Row:
+    task, action = graph.tasks[position], plan._actions[position] if plan._actions else None
+    label = str(action) if action else task.name or f"task {position + 1}"
+    if action and action.is_bookkeeping:
+        return Row(0, label, "bookkeeping", True, position + 1)
+    return Row(0, label, duration_text(task.duration, plan.time_unit), True, position + 1)
+
+
+def duration_text(duration: Duration, unit: str | None) -> str:
+    """A duration in a few words.
+
+    >>> from planspan import uniform
+    >>> duration_text(uniform(20, 40), "min")
+    '20 to 40 min'
+    """
+    if isinstance(duration, Given):
+        return f"depends on {duration.scenario}"
+    if isinstance(duration, SameAs):
+        return f"same as {duration.task}"
+    suffix = f" {unit}" if unit else ""
+    if duration.low == duration.high:
+        return f"{duration.low:.6g}{suffix}"
+    if isinstance(duration, Discrete) or duration.high < float("inf"):
+        return f"{duration.low:.5g} to {duration.high:.5g}{suffix}"
+    return f"median {duration.law.isf(duration.law.sf(duration.beyond) / 2):.5g}{suffix}, unbounded"

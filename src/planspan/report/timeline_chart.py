@@ -1,0 +1,123 @@
+"""A timeline per vehicle, as inline SVG. Its times are sampled."""
+
+import heapq
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from planspan.core.plans import Plan
+from planspan.report.axes import WIDTH, TimeAxis, box, chart, rule, text
+from planspan.report.figures import colour_of, markers
+from planspan.report.labels import share_text, shortened, spread_text
+from planspan.report.markup import element
+from planspan.report.timelines import lanes_of, timeline_window
+from planspan.scoring.steps import Lane, Schedule, Slot, Spread
+
+_MOST_LANES = 100
+_MOST_BARS = 5000
+_MOST_TRACKS = 40
+_BAR, _TRACK, _GAP = 13, 20, 7
+_TOP, _DONE_COLUMN = 30, 150
+_LONGEST_NAME = 28
+
+
+class Timeline(NamedTuple):
+    """The picture, the colour of each kind of action in it, and how many steps it leaves out."""
+
+    chart: Element
+    colours: Mapping[str, str]
+    left_out: int
+
+
+def timeline_chart(
+    plan: Plan, schedule: Schedule, critical: Mapping[int | None, float], deadlines: Sequence[float]
+) -> Timeline:
+    """`critical` gives, by step number, the share of runs in which a step is on a longest path."""
+    every = lanes_of(schedule)
+    lanes = _latest(every)
+    tracks = [_tracks(_longest(lane.slots, _MOST_BARS // len(lanes))) for lane in lanes]
+    colours = {kind: colour_of(place) for place, kind in enumerate(_longest_kinds(plan, lanes))}
+
+    names = [shortened(lane.name, _LONGEST_NAME) for lane in lanes]
+    left = 14 + 7.4 * max(8, *map(len, names))
+    bottom = _TOP + sum(_GAP + _TRACK * len(rows) for rows in tracks)
+    window = timeline_window(schedule, deadlines)
+    axis = TimeAxis(window, left, WIDTH - _DONE_COLUMN, _TOP, bottom)
+    parts = [axis.grid(f"time ({plan.time_unit})" if plan.time_unit else "time")]
+    parts.append(text("done (5% to 95%)", WIDTH - 2, _TOP - 11, "end", opacity=0.7))
+    top = float(_TOP)
+    for lane, name, rows in zip(lanes, names, tracks, strict=True):
+        middle = top + _GAP + _BAR / 2
+        label = text(name, left - 10, middle + 4, "end")
+        label.append(element("title", lane.name))
+        done = text(spread_text(lane.done), WIDTH - 2, middle + 4, "end", font_size=12)
+        group = element("g", label, done, rule(0, top, WIDTH, top), class_="lane")
+        for number, row in enumerate(rows):
+            for slot in row:
+                kind = plan._actions[slot.step.position].name if plan._actions else ""
+                y, share = top + _GAP + number * _TRACK, critical[slot.step.number]
+                group.extend(_bar(axis, slot, y, colours.get(kind, colour_of(0)), share))
+        group.append(_whisker(axis, lane.done, top + _GAP + _BAR + 3.5))
+        parts.append(group)
+        top += _GAP + _TRACK * len(rows)
+    parts += [rule(0, top, WIDTH, top), axis.deadlines(markers(window, deadlines))]
+    drawn = {slot.step for rows in tracks for row in rows for slot in row}
+    left_out = len({slot.step for lane in every for slot in lane.slots} - drawn)
+    picture = chart("timeline", "When each step runs, as sampled", bottom + 50, parts)
+    return Timeline(picture, colours, left_out)
+
+
+def _latest(lanes: Sequence[Lane]) -> list[Lane]:
+    """The lanes that fit, in their order. Those done last matter most."""
+    kept = heapq.nlargest(_MOST_LANES, range(len(lanes)), key=lambda i: lanes[i].done.late)
+    return [lanes[index] for index in sorted(kept)]
+
+
+def _length(slot: Slot) -> float:
+    return slot.finish.median - slot.start.median
+
+
+def _longest(slots: Sequence[Slot], most: int) -> list[Slot]:
+    return sorted(heapq.nlargest(most, slots, key=_length), key=lambda s: (s.start.median, s.step))
+
+
+def _longest_kinds(plan: Plan, lanes: Sequence[Lane]) -> list[str]:
+    """The names of the plan's operators, those that take most time first."""
+    times: dict[str, float] = {}
+    for slot in (slot for lane in lanes for slot in lane.slots if plan._actions):
+        kind = plan._actions[slot.step.position].name
+        times[kind] = times.get(kind, 0.0) + _length(slot)
+    return sorted(times, key=lambda kind: -times[kind])
+
+
+def _tracks(slots: Sequence[Slot]) -> list[list[Slot]]:
+    """Rows in which no two bars overlap. Steps that fit in none of them are left out."""
+    rows: list[list[Slot]] = []
+    for slot in slots:
+        free = next((row for row in rows if row[-1].finish.median <= slot.start.median), None)
+        if free is not None:
+            free.append(slot)
+        elif len(rows) < _MOST_TRACKS:
+            rows.append([slot])
+    return rows
+
+
+def _bar(axis: TimeAxis, slot: Slot, y: float, colour: str, critical: float) -> list[Element]:
+    left, right = axis.x(slot.start.median), axis.x(slot.finish.median)
+    hint = (
+        f"{slot.step.number}. {slot.step.name}: starts {spread_text(slot.start)}, "
+        f"ends {spread_text(slot.finish)}, critical in {share_text(critical)} of runs"
+    )
+    width = max(right - left - 0.6, 0.6)
+    marks = [box(left, y, width, _BAR, hint, fill=colour, opacity=0.35 + 0.65 * critical)]
+    early, late = axis.x(slot.finish.early), axis.x(slot.finish.late)
+    if late > early:
+        below = y + _BAR + 3.5
+        marks.append(rule(early, below, late, below, opacity=0.13, stroke_width=3))
+    return marks
+
+
+def _whisker(axis: TimeAxis, time: Spread, y: float) -> Element:
+    early, late = axis.x(time.early), axis.x(time.late)
+    shape = f"M{early:.2f} {y - 3:g}v6m0 -3H{late:.2f}m0 -3v6"
+    return element("path", d=shape, stroke="currentColor", stroke_width=1.3, fill="none")

@@ -1,0 +1,139 @@
+"""A plan as named steps and vehicles, and when each step runs in sampled runs."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from planspan.core.bands import Floats
+from planspan.core.plans import Plan
+from planspan.core.scenarios import ScenarioTable
+from planspan.core.tasks import JUNCTION, TaskGraph, as_graph
+from planspan.engine.sampling import finish_times, sampled_durations
+
+_CHUNK_VALUES = 2**22
+_SCHEDULE_VALUES = 2**23
+_SCHEDULE_RUNS = 4000
+_LEVELS = (0.05, 0.5, 0.95)
+
+
+class Step(NamedTuple):
+    """The task at `position` in the graph, which a reader knows as step `number`."""
+
+    position: int
+    number: int
+    name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Steps:
+    """A plan's graph, its `timed` steps, and the positions of those that hold each vehicle."""
+
+    graph: TaskGraph
+    scenarios: tuple[ScenarioTable, ...]
+    timed: tuple[Step, ...]
+    vehicles: Mapping[str, list[int]]
+
+    @property
+    def size(self) -> int:
+        """The number of tasks and edges."""
+        return sum(1 + len(before) for before in self.graph.predecessors)
+
+    def sample(self, runs: int, seed: int) -> Iterator[Floats]:
+        """Chunks of sampled durations. Those of rare scenarios are joined: a pass has overhead."""
+        pending: list[Floats] = []
+        values = 0
+        for chunk in sampled_durations(self.graph, self.scenarios, runs, seed):
+            if pending and values + chunk.size > _CHUNK_VALUES:
+                yield np.hstack(pending)
+                pending, values = [], 0
+            pending.append(chunk)
+            values += chunk.size
+        yield np.hstack(pending)
+
+
+def steps_of(plan: Plan) -> Steps:
+    graph = as_graph(plan._structure)
+    if plan._actions:
+        timed = [
+            Step(position, position + 1, str(action))
+            for position, action in enumerate(plan._actions)
+            if not action.is_bookkeeping
+        ]
+    else:
+        tasks = [(i, task) for i, task in enumerate(graph.tasks) if task is not JUNCTION]
+        timed = [
+            Step(position, number, task.name or f"task {number}")
+            for number, (position, task) in enumerate(tasks, 1)
+        ]
+    vehicles: dict[str, list[int]] = {name: [] for name in plan._vehicles}
+    for position, held in enumerate(plan._holds):
+        for name in vehicles.keys() & held:
+            vehicles[name].append(position)
+    return Steps(graph, plan._scenarios, tuple(timed), vehicles)
+
+
+class Spread(NamedTuple):
+    """The sampled 5th, 50th and 95th percentiles of a time."""
+
+    early: float
+    median: float
+    late: float
+
+
+class Slot(NamedTuple):
+    """When a step runs."""
+
+    step: Step
+    start: Spread
+    finish: Spread
+
+
+class Lane(NamedTuple):
+    """Steps shown together, in the order they start, and when the last of them is `done`."""
+
+    name: str
+    slots: tuple[Slot, ...]
+    done: Spread
+
+
+class Schedule(NamedTuple):
+    """A lane for each vehicle, the steps that hold none, and the makespan, from `runs` runs."""
+
+    vehicles: tuple[Lane, ...]
+    others: Lane
+    makespan: Spread
+    runs: int
+
+
+def sampled_schedule(steps: Steps) -> Schedule:
+    """When each step runs, if each starts as soon as it may. Sampled: nothing here is a bound."""
+    runs = min(_SCHEDULE_RUNS, max(40, _SCHEDULE_VALUES // max(1, len(steps.graph.tasks))))
+    durations = np.hstack(list(steps.sample(runs, seed=0)))
+    finish = finish_times(steps.graph, durations)
+    start = durations  # its memory is reused
+    for row, before in zip(start, steps.graph.predecessors, strict=True):
+        row[:] = finish[list(before)].max(axis=0, initial=0.0)
+    starts, finishes = _spreads(start), _spreads(finish)
+    slots = {s.position: Slot(s, starts[s.position], finishes[s.position]) for s in steps.timed}
+
+    def last(times: Floats) -> Spread:
+        return _spreads(times.max(axis=0, initial=0.0, keepdims=True))[0]
+
+    def lane(name: str, positions: list[int]) -> Lane:
+        ordered = sorted((slots[i] for i in positions), key=lambda slot: slot.start.median)
+        return Lane(name, tuple(ordered), last(finish[positions]))
+
+    held = {position for positions in steps.vehicles.values() for position in positions}
+    return Schedule(
+        tuple(lane(name, positions) for name, positions in steps.vehicles.items()),
+        lane("no vehicle" if held else "all steps", sorted(slots.keys() - held)),
+        last(finish),
+        runs,
+    )
+
+
+def _spreads(times: Floats) -> list[Spread]:
+    ranks = [int(level * times.shape[1]) for level in _LEVELS]
+    return [Spread(*row) for row in np.sort(times, axis=1)[:, ranks].tolist()]
