@@ -1,0 +1,218 @@
+"""What a domain and a problem say, whatever language they were written in."""
+
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from planspan.core.plans import Edge, Term
+
+# Predicates of our own, which no file can clash with. `(TYPE truck t1)` types an object,
+# `(VALUE fuel t1 30)` gives a PDDL function's value, and `(PROTECTION fact)` is SHOP's.
+TYPE = ":type"
+VALUE = ":value"
+PROTECTION = ":protection"
+
+Fact: TypeAlias = tuple[Term, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    """A function applied to arguments. Only arithmetic and the like is ever evaluated."""
+
+    function: str
+    arguments: tuple["Template", ...]
+    line: int | None = None
+
+
+# A term that may hold calls and variables (`"?x"`). A dotted list is `(head, ".", tail)`.
+Template: TypeAlias = "str | int | float | Call | tuple[Template, ...]"
+
+
+@dataclass(frozen=True, slots=True)
+class Atom:
+    term: Template
+
+
+@dataclass(frozen=True, slots=True)
+class And:
+    parts: tuple["Formula", ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Or:
+    parts: tuple["Formula", ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Not:
+    """Negation as failure. `forall` and `imply` are written with it."""
+
+    goal: "Formula"
+
+
+@dataclass(frozen=True, slots=True)
+class Check:
+    """Holds unless the expression's value is `nil`."""
+
+    expression: Template
+
+
+@dataclass(frozen=True, slots=True)
+class Assign:
+    """Unifies `target` with `value`, or with `each` of its items in turn."""
+
+    target: Template
+    value: Template
+    each: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Collect:
+    """`setof` and `bagof`: `target` is the list of `item` over the solutions of `goal`."""
+
+    item: Template
+    goal: "Formula"
+    target: Template
+    unique: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Sorted:
+    """`:sort-by`: solutions in the order of `key`. Under `:first`, only those tied for best."""
+
+    key: Template
+    goal: "Formula"
+    descending: bool
+    best_only: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Unreadable:
+    """A malformed piece that SHOP would load too, and stumble on only if it came to use it."""
+
+    cause: str
+    line: int | None
+
+
+Formula: TypeAlias = Atom | And | Or | Not | Check | Assign | Collect | Sorted | Unreadable
+TRUE = And()
+
+
+@dataclass(frozen=True, slots=True)
+class Effect:
+    """A change made once for each solution of `condition`.
+
+    `add` and `delete` change the fact `target`, or with `spread` each fact of that list.
+    `increase` and `assign` change the PDDL function `target` by or to `amount`.
+    """
+
+    kind: Literal["add", "delete", "increase", "assign"]
+    target: Template
+    condition: Formula = TRUE
+    amount: Template = 0
+    spread: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Operator:
+    """`name` has no leading `!`, as in `Action`."""
+
+    name: str
+    parameters: tuple[Template, ...]
+    precondition: Formula
+    effects: tuple[Effect, ...]
+    internal: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Subtask:
+    """An `immediate` subtask starts as soon as those ordered before it are done."""
+
+    term: Template
+    immediate: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Network:
+    """Subtasks in a topological order, and `(earlier, later)` positions among them."""
+
+    subtasks: tuple[Subtask, ...] = ()
+    ordering: tuple[Edge, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Branch:
+    """`constraint` (HDDL's types and `:constraints`) is checked once the subtasks are done."""
+
+    label: str | None
+    precondition: Formula
+    network: Network
+    constraint: Formula = TRUE
+
+
+@dataclass(frozen=True, slots=True)
+class Method:
+    """Only the first branch whose precondition holds applies."""
+
+    head: tuple[Template, ...]
+    branches: tuple[Branch, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Axiom:
+    """Only the first tail that holds applies."""
+
+    head: tuple[Template, ...]
+    tails: tuple[Formula, ...]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Domain:
+    """Operators, methods and axioms by name, each in the order written."""
+
+    name: str
+    source: str
+    is_shop: bool
+    operators: dict[str, list[Operator]] = field(default_factory=dict)
+    methods: dict[str, list[Method]] = field(default_factory=dict)
+    axioms: dict[str, list[Axiom]] = field(default_factory=dict)
+    supertypes: dict[str, list[str]] = field(default_factory=dict)
+    constants: list[tuple[Term, str]] = field(default_factory=list)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Problem:
+    """`tasks` is `None` in a problem that only has a goal. `objects` pairs names with types."""
+
+    name: str
+    source: str
+    domain_name: str | None
+    facts: tuple[Fact, ...]
+    tasks: Branch | None
+    goal: Formula = TRUE
+    objects: tuple[tuple[Term, str], ...] = ()
+
+
+def is_variable(term: object) -> bool:
+    return isinstance(term, str) and term.startswith("?")
+
+
+def conjuncts(formula: Formula) -> list[Formula]:
+    """The parts that must all hold, with nested conjunctions opened."""
+    if isinstance(formula, And):
+        return [inner for part in formula.parts for inner in conjuncts(part)]
+    return [formula]
+
+
+def variables_in(value: object) -> list[str]:
+    """The variables of a template or formula, each once, in order."""
+    found: dict[str, None] = {}
+    pending = [value]
+    while pending:
+        item = pending.pop()
+        if isinstance(item, tuple):
+            pending.extend(reversed(item))
+        elif isinstance(item, Formula | Call):
+            pending.extend(getattr(item, name) for name in reversed(item.__slots__))
+        elif is_variable(item):
+            found[str(item)] = None
+    return list(found)
