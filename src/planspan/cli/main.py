@@ -8,6 +8,10 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
+from planspan.cli.analyze import analyze
+from planspan.cli.monitor import monitor
+from planspan.cli.rank import rank
+from planspan.cli.show import show
 from planspan.cli.statuses import Status
 from planspan.core.errors import PlanspanError
 from planspan.report.terminal import plain, print_notice
@@ -39,7 +43,7 @@ class _Commands(TyperGroup):
 
 def _discard_output() -> None:
     """Keep Python from failing once more when it flushes standard output on its way out."""
-    if sys.stdout is sys.__stdout__:
+    if sys.__stdout__ and sys.stdout is sys.__stdout__:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
@@ -69,6 +73,10 @@ def planspan(
     ] = False,
 ) -> None:
     """Certain bounds on the probability that a plan meets its deadline."""
+
+
+for command in (analyze, rank, monitor, show):
+    app.command()(command)
 
 
 def main() -> None:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from typer import Argument, BadParameter, Option
 
+from planspan.core.errors import PlanspanError
 from planspan.core.limits import MIN_EPSILON
 
 
@@ -37,6 +38,11 @@ def checked_positive(value: float | None) -> float | None:
     if value is not None and not 0 < value < math.inf:
         raise BadParameter(f"must be a finite number above 0, not {value:g}")
     return value
+
+
+def check_standard_input(*paths: str | None) -> None:
+    if paths.count("-") > 1:
+        raise PlanspanError("only one file can come from standard input (-)")
 
 
 PlanArgument = Annotated[

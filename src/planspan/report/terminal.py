@@ -28,6 +28,15 @@ def plain(text: str) -> str:
     )
 
 
+def counted(count: int, noun: str) -> str:
+    """The count with its noun.
+
+    >>> counted(1, "plan"), counted(1200, "plan")
+    ('1 plan', '1,200 plans')
+    """
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def make_console(*, stderr: bool = False) -> "Console":
     """A console that prints strings as they are. Style goes in `rich.text.Text`, not in markup."""
     from rich.console import Console

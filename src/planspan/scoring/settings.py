@@ -1,0 +1,60 @@
+"""How to load and evaluate plans, as values that every plan of a run shares."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+
+from planspan.core.plans import Plan
+from planspan.core.results import Method, Result
+from planspan.durations.model import Model
+from planspan.loading import Rejected, load_each
+from planspan.ordering.rules import parse_order
+from planspan.reading.models import read_model
+from planspan.reading.text import Source, read_source
+from planspan.scoring.evaluation import evaluate
+
+
+@dataclass(frozen=True, slots=True)
+class Inputs:
+    """The arguments of `load` but the plan, with their files read."""
+
+    model: Model
+    problem: Source | None = None
+    domain: Source | None = None
+    order: str | None = None
+    problem_name: str | None = None
+
+    def load(self, plan: Source) -> list[Plan | Rejected]:
+        return load_each(plan, self.model, self.problem, self.domain, self.order, self.problem_name)
+
+
+def read_inputs(
+    model: str, problem: str | None, domain: str | None, order: str | None, problem_name: str | None
+) -> Inputs:
+    """Raises `PlanspanError` for a fault that every plan of the run would meet."""
+    if order is not None:
+        parse_order(order)
+    return Inputs(
+        read_model(model),
+        None if problem is None else read_source(problem),
+        None if domain is None else read_source(domain),
+        order,
+        problem_name,
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class Accuracy:
+    """The arguments of `evaluate` that say how well to answer, as opposed to what."""
+
+    epsilon: float = 1e-3
+    method: Method = "auto"
+    focus: bool = False
+    budget: float = 1.0
+    seed: int = 0
+    runs: int | None = None
+    confidence: float = 0.99
+
+    def evaluate(
+        self, plan: Plan, deadlines: Sequence[float] = (), threshold: float | None = None
+    ) -> Result:
+        return evaluate(plan, deadlines=deadlines, threshold=threshold, **asdict(self))
