@@ -8,12 +8,12 @@ from planspan.core.plans import Plan
 from planspan.core.results import Result
 from planspan.report.band_chart import band_chart
 from planspan.report.figures import COLOURS, GREY, band_figure, colour_of
-from planspan.report.labels import chance_text, counted
+from planspan.report.labels import chance_text
 from planspan.report.markup import Content, element, table
 from planspan.report.plan_sections import captioned, card, swatch, warning_lines
 from planspan.report.rounding import number_text, time_ends
 from planspan.report.summaries import quantile_text
-from planspan.scoring.leaders import LEAD, Stretch, stretches
+from planspan.scoring.leaders import LEAD, NEGLIGIBLE, Stretch, stretches
 
 _MOST_NAMED = 4
 
@@ -116,16 +116,15 @@ def _changes(found: Sequence[Stretch], results: Sequence[Result], names: Sequenc
     certain = all(result.guaranteed for result in results)
     leaders = [stretch.leader for stretch in found if stretch.leader is not None]
     if not leaders:
-        summary = "At no deadline is one plan shown to beat all the others."
+        summary = "Over no range of deadlines is one plan shown to beat all the others."
     elif len(set(leaders)) == 1:
-        summary = f"Wherever one plan is shown to beat all the others, it is {names[leaders[0]]}."
+        summary = f"In each range where one plan is shown to be best, it is {names[leaders[0]]}."
     else:
         summary = "The best plan depends on the deadline."
     rows = [[_span(stretch, results[0]), _outcome(stretch, results, names)] for stretch in found]
     note = (
         "A plan is named best only where its lower bound is above the upper bound of every other "
-        "plan. Elsewhere the best is among the plans listed. Ranges are rounded inward, and "
-        "exclude their upper end."
+        "plan. The ranges span the picture, are rounded inward, and exclude their upper end."
     )
     tag = None if certain else element("span", "sampled", class_="tag")
     return element(
@@ -149,9 +148,15 @@ def _span(stretch: Stretch, result: Result) -> str:
 def _outcome(stretch: Stretch, results: Sequence[Result], names: Sequence[str]) -> Content:
     if stretch.leader is not None:
         return element("b", swatch(colour_of(stretch.leader)), names[stretch.leader])
-    everyone = len(stretch.contenders) == len(names)
-    among = f"all {counted(len(names), 'plan')}" if everyone else _listed(stretch.contenders, names)
-    return element("span", f"undecided among {among}", class_="note")
+    if stretch.tied_at == 0:
+        words = f"undecided: no plan scores above {NEGLIGIBLE}"
+    elif stretch.tied_at == 1:
+        words = f"undecided: the best score is at least {1 - NEGLIGIBLE}"
+    elif len(stretch.contenders) == len(names):
+        words = "undecided among all the plans"
+    else:
+        words = f"undecided among {_listed(stretch.contenders, names)}"
+    return element("span", words, class_="note")
 
 
 def _listed(places: Sequence[int], names: Sequence[str]) -> str:

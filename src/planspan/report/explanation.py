@@ -1,6 +1,7 @@
 """An explanation as JSON, and as sentences and tables for the terminal and the page."""
 
 import dataclasses
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -34,6 +35,7 @@ def explanation_json(explanation: Explanation) -> dict[str, Any]:
         "margin": explanation.margin,
         "runs": explanation.runs,
         "deadline": explanation.deadline,
+        "probability": explanation.probability,
         "speedup": explanation.speedup,
         "best_action": entry(explanation.best_action),
         "best_vehicle": entry(explanation.best_vehicle),
@@ -71,8 +73,10 @@ def advice(explanation: Explanation) -> list[str]:
         if best is None:
             continue
         effects = [f"saves about {_time(best.saving, explanation.time_unit)} on average"]
-        if best.gain:
-            effects.insert(0, f"raises the probability by about {_gain(best.gain)}")
+        if best.gain and (before := explanation.probability) is not None:
+            digits = _decimals(best.gain)
+            rise = f"from {before:.{digits}f} to {before + best.gain:.{digits}f}"
+            effects.insert(0, f"raises the sampled probability {rise}")
         sentences.append(
             f"Best {kind} to speed up: {_name(best)}. Taking {percent_text(explanation.speedup)} "
             f"off its time {' and '.join(effects)}."
@@ -94,14 +98,14 @@ def listings(explanation: Explanation) -> list[Listing]:
 
 def key(explanation: Explanation) -> str:
     """What the columns mean."""
-    gain = ""
+    gain, speedup = "", percent_text(explanation.speedup)
     if explanation.deadline is not None:
         deadline = number_text(explanation.deadline, explanation.time_unit)
-        gain = f"gain: the rise in the probability of meeting {deadline}; "
+        gain = f"Gain: what {speedup} off its time adds to the probability of meeting {deadline}. "
     return (
         "Critical: the share of runs in which it is on a longest path. On path: its mean time "
-        f"there. With {percent_text(explanation.speedup)} off its time, {gain}saves: the fall in "
-        f"the mean makespan. Each share is within {width_text(explanation.margin)} of the truth "
+        f"there. {gain}Saves: what {speedup} off its time takes off the mean makespan. "
+        f"A share or probability is within {width_text(explanation.margin)} of the truth "
         f"at {percent_text(explanation.confidence)} confidence."
     )
 
@@ -115,15 +119,15 @@ def _listing(kind: str, influences: Sequence[Influence], explanation: Explanatio
             _name(one),
             share_text(one.critical),
             _time(one.critical_time, unit),
-            *[_gain(one.gain, "+")] * has_gain,
+            *[_gain(one.gain)] * has_gain,
             _time(one.saving, unit),
         )
         for one in shown
     )
     never = sum(not one.critical for one in influences)
     others = len(influences) - len(shown) - never
-    notes = [f"{others:,} more critical in some runs"] * bool(others)
-    notes += [f"{never:,} critical in no run"] * bool(never)
+    notes = [f"{others:,} sometimes critical"] * bool(others)
+    notes += [f"{never:,} never critical"] * bool(never)
     head = (kind, "critical", "on path", *["gain"] * has_gain, "saves")
     return Listing(head, rows, f"Not listed: {', '.join(notes)}." if notes else "")
 
@@ -132,10 +136,15 @@ def _name(influence: Influence) -> str:
     return f"{influence.name} at step {influence.step}" if influence.step else influence.name
 
 
-def _gain(gain: float | None, sign: str = "") -> str:
+def _decimals(gain: float) -> int:
+    """Enough to show that the gain is not 0."""
+    return max(3, -math.floor(math.log10(gain)))
+
+
+def _gain(gain: float | None) -> str:
     if gain is None:
         return "not tried"
-    return f"{sign}{gain:.{3 if gain >= 0.001 else 5}f}" if gain else "0"
+    return f"+{gain:.{_decimals(gain)}f}" if gain else "0"
 
 
 def _time(time: float | None, unit: str | None) -> str:

@@ -106,12 +106,14 @@ def _remarks(results: Sequence[Result], window: Window) -> list[str]:
         remarks = [f"{subject} contains the true probability with certainty."]
         if not all(result.converged for result in shown):
             remarks.append("The accuracy asked for was not reached.")
+        elif any(result.focus for result in shown):
+            remarks.append("It was narrowed at the deadlines alone.")
     if len(results) == 1 and results[0].estimate:
         remarks.append("The grey band is a sampled estimate.")
     if max(result.cdf.at(window.start).lower for result in shown) > 0.005 and window.start > 0:
-        remarks.append("Rare early finishes lie beyond the left edge.")
+        remarks.append("Rare early finishes may lie beyond the left edge.")
     if any(r.cdf.at(window.stop).lower < r.cdf.lower[-1] - 0.005 for r in shown):
-        remarks.append("Rare late finishes lie beyond the right edge.")
+        remarks.append("Rare late finishes may lie beyond the right edge.")
     if len(results) > len(shown):
         remarks.append(f"Only the first {len(shown)} of {len(results):,} plans are drawn.")
     return remarks

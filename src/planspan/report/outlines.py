@@ -83,7 +83,8 @@ def _graph_rows(plan: Plan, graph: TaskGraph) -> Iterator[Row]:
         names = [str(earlier + 1) for earlier in before[:_MOST_PREDECESSORS]]
         if len(before) > len(names):
             names.append(f"{len(before) - len(names):,} more")
-        yield row._replace(note=f"{row.note}, after {', '.join(names)}") if names else row
+        after = f"; after step{'s' * (len(before) > 1)} {', '.join(names)}" if before else ""
+        yield row._replace(note=row.note + after)
 
 
 def _step_row(plan: Plan, graph: TaskGraph, position: int) -> Row:

@@ -21,7 +21,6 @@ from planspan.scoring.steps import sampled_schedule, steps_of
 _MOST_ROWS = 5000
 # A longer tree starts folded below its top-level tasks.
 _UNFOLDED_ROWS = 60
-_MOST_KINDS = 8
 _VERDICTS = {
     "meets": "Certainly meets the required {}.",
     "misses": "Certainly misses the required {}.",
@@ -136,10 +135,7 @@ def _timelines(
     )
     if left_out:
         caption += f" Not drawn, for lack of room: {counted(left_out, 'step')}."
-    legend = list(colours.items())
-    if len(legend) > _MOST_KINDS:
-        legend[_MOST_KINDS:] = [("others", legend[-1][1])]
-    return captioned(picture, caption, legend)
+    return captioned(picture, caption, colours.items() if plan._actions else ())
 
 
 def _reasons(explanation: Explanation) -> list[Element]:

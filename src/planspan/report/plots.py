@@ -36,6 +36,8 @@ _STYLE = {
     "svg.hashsalt": "planspan",
     "svg.fonttype": "none",
     "pdf.fonttype": 42,
+    "figure.constrained_layout.w_pad": 0.12,
+    "figure.constrained_layout.h_pad": 0.08,
     "path.simplify": False,  # it could move a side of a band inward
     "axes.spines.top": False,
     "axes.spines.right": False,

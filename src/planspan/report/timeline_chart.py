@@ -1,13 +1,14 @@
 """A timeline per vehicle, as inline SVG. Its times are sampled."""
 
 import heapq
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from planspan.core.plans import Plan
 from planspan.report.axes import WIDTH, TimeAxis, box, chart, rule, text
-from planspan.report.figures import colour_of, markers
+from planspan.report.figures import COLOURS, GREY, markers
 from planspan.report.labels import share_text, shortened, spread_text
 from planspan.report.markup import element
 from planspan.report.timelines import lanes_of, timeline_window
@@ -16,7 +17,7 @@ from planspan.scoring.steps import Lane, Schedule, Slot, Spread
 _MOST_LANES = 100
 _MOST_BARS = 5000
 _MOST_TRACKS = 40
-_BAR, _TRACK, _GAP = 13, 20, 7
+_BAR, _TRACK, _GAP = 14, 23, 5
 _TOP, _DONE_COLUMN = 30, 150
 _LONGEST_NAME = 28
 
@@ -36,10 +37,10 @@ def timeline_chart(
     every = lanes_of(schedule)
     lanes = _latest(every)
     tracks = [_tracks(_longest(lane.slots, _MOST_BARS // len(lanes))) for lane in lanes]
-    colours = {kind: colour_of(place) for place, kind in enumerate(_longest_kinds(plan, lanes))}
+    colours = dict(zip(_main_kinds(plan, lanes), COLOURS, strict=False))
 
     names = [shortened(lane.name, _LONGEST_NAME) for lane in lanes]
-    left = 14 + 7.4 * max(8, *map(len, names))
+    left = 14 + 8.2 * max(6, *map(len, names))
     bottom = _TOP + sum(_GAP + _TRACK * len(rows) for rows in tracks)
     window = timeline_window(schedule, deadlines)
     axis = TimeAxis(window, left, WIDTH - _DONE_COLUMN, _TOP, bottom)
@@ -54,10 +55,9 @@ def timeline_chart(
         group = element("g", label, done, rule(0, top, WIDTH, top), class_="lane")
         for number, row in enumerate(rows):
             for slot in row:
-                kind = plan._actions[slot.step.position].name if plan._actions else ""
-                y, share = top + _GAP + number * _TRACK, critical[slot.step.number]
-                group.extend(_bar(axis, slot, y, colours.get(kind, colour_of(0)), share))
-        group.append(_whisker(axis, lane.done, top + _GAP + _BAR + 3.5))
+                y, colour = top + _GAP + number * _TRACK, colours.get(_kind(plan, slot), GREY)
+                group.extend(_bar(axis, slot, y, colour, critical[slot.step.number]))
+        group.append(_whisker(axis, lane.done, top + _GAP + _BAR + 4.5))
         parts.append(group)
         top += _GAP + _TRACK * len(rows)
     parts += [rule(0, top, WIDTH, top), axis.deadlines(markers(window, deadlines))]
@@ -81,13 +81,16 @@ def _longest(slots: Sequence[Slot], most: int) -> list[Slot]:
     return sorted(heapq.nlargest(most, slots, key=_length), key=lambda s: (s.start.median, s.step))
 
 
-def _longest_kinds(plan: Plan, lanes: Sequence[Lane]) -> list[str]:
-    """The names of the plan's operators, those that take most time first."""
-    times: dict[str, float] = {}
-    for slot in (slot for lane in lanes for slot in lane.slots if plan._actions):
-        kind = plan._actions[slot.step.position].name
-        times[kind] = times.get(kind, 0.0) + _length(slot)
-    return sorted(times, key=lambda kind: -times[kind])
+def _kind(plan: Plan, slot: Slot) -> str:
+    return plan._actions[slot.step.position].name if plan._actions else "task"
+
+
+def _main_kinds(plan: Plan, lanes: Sequence[Lane]) -> list[str]:
+    """The operators that take most time, by name so that colours agree from plan to plan."""
+    times: dict[str, float] = defaultdict(float)
+    for slot in (slot for lane in lanes for slot in lane.slots):
+        times[_kind(plan, slot)] += _length(slot)
+    return sorted(heapq.nlargest(len(COLOURS), times, key=times.__getitem__))
 
 
 def _tracks(slots: Sequence[Slot]) -> list[list[Slot]]:
@@ -112,8 +115,8 @@ def _bar(axis: TimeAxis, slot: Slot, y: float, colour: str, critical: float) -> 
     marks = [box(left, y, width, _BAR, hint, fill=colour, opacity=0.35 + 0.65 * critical)]
     early, late = axis.x(slot.finish.early), axis.x(slot.finish.late)
     if late > early:
-        below = y + _BAR + 3.5
-        marks.append(rule(early, below, late, below, opacity=0.13, stroke_width=3))
+        below = y + _BAR + 4.5
+        marks.append(rule(early, below, late, below, opacity=0.16, stroke_width=4))
     return marks
 
 

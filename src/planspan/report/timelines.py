@@ -18,11 +18,19 @@ _PLAIN = str.maketrans("█░·", "#~.")
 
 
 def lanes_of(schedule: Schedule) -> list[Lane]:
-    """A lane for each vehicle and one for the rest; in a small plan without any, for each step."""
+    """A lane for each vehicle, the last to be done first, and one for the steps that hold none.
+
+    A small plan without vehicles has a lane for each step.
+    """
     others = schedule.others
     if not schedule.vehicles and len(others.slots) <= _MOST_SINGLE_LANES:
         return [Lane(slot.step.name, (slot,), slot.finish) for slot in others.slots]
-    return [lane for lane in (*schedule.vehicles, others) if lane.slots]
+    return _shared_lanes(schedule)
+
+
+def _shared_lanes(schedule: Schedule) -> list[Lane]:
+    vehicles = sorted(schedule.vehicles, key=lambda lane: -lane.done.median)
+    return [lane for lane in (*vehicles, schedule.others) if lane.slots]
 
 
 def timeline_window(schedule: Schedule, deadlines: Sequence[float] = ()) -> Window:
@@ -68,7 +76,7 @@ def _cells(lane: Lane, stop: float, count: int) -> str:
 
 def step_lines(schedule: Schedule) -> Iterator[Text]:
     """Each vehicle's steps, with when they start and end."""
-    lanes = [lane for lane in (*schedule.vehicles, schedule.others) if lane.slots]
+    lanes = _shared_lanes(schedule)
     rows = {
         slot.step: (str(slot.step.number), spread_text(slot.start), spread_text(slot.finish))
         for lane in lanes

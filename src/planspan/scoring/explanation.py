@@ -8,7 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from planspan.core.bands import TIME_TOLERANCE, Floats
+from planspan.core.distributions import checked_number
 from planspan.core.errors import PlanspanError
+from planspan.core.limits import MAX_RUNS
 from planspan.core.plans import Plan
 from planspan.core.tasks import Structure
 from planspan.engine.sampling import finish_times
@@ -57,6 +59,7 @@ class Explanation:
         actions: Every action but the bookkeeping ones.
         vehicles: Every vehicle. A task file has none.
         deadline: The deadline that each `gain` refers to.
+        probability: The share of runs that meet it as the plan stands.
         speedup: The share of its time that a sped-up action loses.
         runs: The number of sampled runs.
         confidence: The probability that a given `critical` or `gain` is within `margin` of the
@@ -67,6 +70,7 @@ class Explanation:
     actions: tuple[Influence, ...]
     vehicles: tuple[Influence, ...]
     deadline: float | None
+    probability: float | None
     speedup: float
     runs: int
     confidence: float
@@ -126,9 +130,10 @@ def explain(
     _check(deadline, speedup, runs, seed, confidence)
     plan = as_plan(plan, scenarios)
     steps = steps_of(plan)
-    runs = runs or min(_MOST_RUNS, max(_FEWEST_RUNS, _WORK // max(1, steps.size)))
-    trial = _Trial(steps, math.inf if deadline is None else deadline, speedup, runs, seed)
-    figures, fleet = _sample_actions(trial)
+    runs = runs or min(_MOST_RUNS, max(_FEWEST_RUNS, round(_WORK // max(1, steps.size), -2)))
+    limit = math.inf if deadline is None else deadline * (1 + TIME_TOLERANCE)
+    trial = _Trial(steps, limit, speedup, runs, seed)
+    figures, fleet, on_time = _sample_actions(trial)
     _sample_vehicles(trial, fleet)
 
     def influence(name: str, step: int | None, column: Floats) -> Influence:
@@ -140,14 +145,23 @@ def explain(
     actions = [influence(s.name, s.number, figures[:, s.position]) for s in steps.timed]
     vehicles = [influence(name, None, fleet[:, i]) for i, name in enumerate(steps.vehicles)]
     return Explanation(
-        _ranked(actions), _ranked(vehicles), deadline, speedup, runs, confidence, plan.time_unit
+        _ranked(actions),
+        _ranked(vehicles),
+        deadline,
+        None if deadline is None else on_time / runs,
+        speedup,
+        runs,
+        confidence,
+        plan.time_unit,
     )
 
 
 @dataclass(frozen=True, slots=True)
 class _Trial:
+    """The runs to sample. A makespan up to `limit` meets the deadline."""
+
     steps: Steps
-    deadline: float
+    limit: float
     speedup: float
     runs: int
     seed: int
@@ -158,21 +172,22 @@ class _Trial:
 
     def benefit(self, before: Floats, after: Floats) -> Floats:
         """The runs that now meet the deadline, and the time saved, summed over the last axis."""
-        limit = self.deadline * (1 + TIME_TOLERANCE)
         saved = before - after
         saved[saved <= TIME_TOLERANCE * before] = 0
-        rescued = (before > limit) & (after <= limit) & (saved > 0)
+        rescued = (before > self.limit) & (after <= self.limit) & (saved > 0)
         return np.array([rescued.sum(axis=-1), saved.sum(axis=-1)])
 
 
-def _sample_actions(trial: _Trial) -> tuple[Floats, Floats]:
-    """Totals of the four figures, with a column per task; and of the first two per vehicle."""
+def _sample_actions(trial: _Trial) -> tuple[Floats, Floats, int]:
+    """Totals of the four figures for each task, of the first two for each vehicle, and of the
+    runs on time."""
     graph, vehicles = trial.steps.graph, trial.steps.vehicles
     figures, fleet = np.zeros((4, len(graph.tasks))), np.zeros((4, len(vehicles)))
-    paths = LongestPaths(graph)
+    paths, on_time = LongestPaths(graph), 0
     for durations in trial.durations():
         finish = finish_times(graph, durations)
         makespan = finish.max(axis=0, initial=0.0)
+        on_time += int((makespan <= trial.limit).sum())
         tail = paths.tails(durations)
         through = finish - durations + tail
         critical = through >= makespan * (1 - TIME_TOLERANCE)
@@ -181,7 +196,7 @@ def _sample_actions(trial: _Trial) -> tuple[Floats, Floats]:
         figures += [critical.sum(axis=1), time, *trial.benefit(makespan, shortened)]
         for column, held in enumerate(vehicles.values()):
             fleet[:2, column] += critical[held].any(axis=0).sum(), time[held].sum()
-    return figures, fleet
+    return figures, fleet, on_time
 
 
 def _sample_vehicles(trial: _Trial, fleet: Floats) -> None:
@@ -210,14 +225,16 @@ def _settled(time: float) -> float:
     return float(f"{time:.9g}")
 
 
-def _check(deadline: object, speedup: object, runs: object, seed: object, level: object) -> None:
-    if deadline is not None and not (isinstance(deadline, numbers.Real) and deadline == deadline):
-        raise PlanspanError(f"a deadline must be a number, not {deadline!r:.60}")
-    if not (isinstance(speedup, numbers.Real) and 0 < float(speedup) <= 1):
-        raise PlanspanError(f"speedup must be above 0 and at most 1, not {speedup!r:.60}")
-    if not (isinstance(level, numbers.Real) and 0 < float(level) < 1):
-        raise PlanspanError(f"confidence must be between 0 and 1, not {level!r:.60}")
-    if runs is not None and not (isinstance(runs, numbers.Integral) and int(runs) >= 1):
-        raise PlanspanError(f"runs must be a whole number of at least 1, not {runs!r:.60}")
-    if not (isinstance(seed, numbers.Integral) and int(seed) >= 0):
-        raise PlanspanError(f"seed must be a whole number of at least 0, not {seed!r:.60}")
+def _check(
+    deadline: float | None, speedup: float, runs: int | None, seed: int, confidence: float
+) -> None:
+    if deadline is not None:
+        checked_number(deadline, "a deadline")
+    if not 0 < checked_number(speedup, "the speedup") <= 1:
+        raise PlanspanError(f"the speedup must be above 0 and at most 1, not {speedup:g}")
+    if not 0 < checked_number(confidence, "the confidence") < 1:
+        raise PlanspanError(f"the confidence must be between 0 and 1, not {confidence:g}")
+    if not (isinstance(seed, numbers.Integral) and seed >= 0):
+        raise PlanspanError(f"the seed must be a whole number, 0 or more, not {seed!r}")
+    if runs is not None and not (isinstance(runs, numbers.Integral) and 1 <= runs <= MAX_RUNS):
+        raise PlanspanError(f"runs must be a whole number from 1 to {MAX_RUNS:,}, not {runs!r}")

@@ -1,8 +1,8 @@
 """Which of several plans is best at which deadlines, as far as their bands tell."""
 
 import itertools
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -13,14 +13,20 @@ _MOST_TIMES = 20_000
 LEAD = 2e-12
 # Neighbouring stretches below this share of the range are joined, so that few are left to read.
 _SLIVER = 0.02
+# Where no plan leads because the best score is this close to 0 or 1, stretches are joined too.
+NEGLIGIBLE = 0.001
 
 
 class Stretch(NamedTuple):
-    """For every deadline in `[start, stop)`, each plan outside `contenders` is beaten."""
+    """For every deadline in `[start, stop)`, each plan outside `contenders` is beaten.
+
+    `tied_at` is 0 or 1 when none leads and the best score is within `NEGLIGIBLE` of it.
+    """
 
     start: float
     stop: float
     contenders: tuple[int, ...]
+    tied_at: Literal[0, 1] | None = None
 
     @property
     def leader(self) -> int | None:
@@ -48,7 +54,9 @@ def stretches(bands: Sequence[Band], start: float, stop: float) -> list[Stretch]
         Stretch(float(edges[a]), float(edges[b]), tuple(np.flatnonzero(contends[:, a]).tolist()))
         for a, b in itertools.pairwise([0, *changes, len(highest)])
     ]
-    return _without_slivers(found, _SLIVER * (stop - start))
+    found = _joined(found, lambda s: s.stop - s.start < _SLIVER * (stop - start) or s)
+    found = [stretch._replace(tied_at=_tie(stretch, bands)) for stretch in found]
+    return _joined(found, lambda s: s.contenders if s.tied_at is None else s.tied_at)
 
 
 def _cell_edges(bands: Sequence[Band], start: float, stop: float) -> Floats:
@@ -61,13 +69,20 @@ def _cell_edges(bands: Sequence[Band], start: float, stop: float) -> Floats:
     return np.append(times[distinct], stop)
 
 
-def _without_slivers(found: list[Stretch], shortest: float) -> list[Stretch]:
-    def joined(group: list[Stretch]) -> Stretch:
-        contenders = {plan for stretch in group for plan in stretch.contenders}
-        return Stretch(group[0].start, group[-1].stop, tuple(sorted(contenders)))
+def _tie(stretch: Stretch, bands: Sequence[Band]) -> Literal[0, 1] | None:
+    if stretch.leader is not None:
+        return None
+    if any(band.at(stretch.start).lower >= 1 - NEGLIGIBLE for band in bands):
+        return 1
+    last = stretch.stop * (1 - 2 * TIME_TOLERANCE)
+    return 0 if all(band.at(last).upper <= NEGLIGIBLE for band in bands) else None
 
-    merged = []
-    for is_sliver, group in itertools.groupby(found, lambda s: s.stop - s.start < shortest):
-        alike = list(group)
-        merged += [joined(alike)] if is_sliver else alike
-    return [joined(list(group)) for _, group in itertools.groupby(merged, lambda s: s.contenders)]
+
+def _joined(found: Sequence[Stretch], key: Callable[[Stretch], object]) -> list[Stretch]:
+    """Neighbours with equal keys as one stretch, in which all their contenders contend."""
+    joined = []
+    for _, neighbours in itertools.groupby(found, key):
+        group = list(neighbours)
+        contenders = tuple(sorted({plan for stretch in group for plan in stretch.contenders}))
+        joined.append(group[0]._replace(stop=group[-1].stop, contenders=contenders))
+    return joined
