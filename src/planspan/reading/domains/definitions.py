@@ -181,12 +181,12 @@ class Domain:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Problem:
-    """`tasks` is `None` in a problem that only has a goal. `objects` pairs names with types."""
+    """`facts` come with their lines, and `objects` with their types. `tasks` may be absent."""
 
     name: str
     source: str
     domain_name: str | None
-    facts: tuple[Fact, ...]
+    facts: dict[Fact, int | None]
     tasks: Branch | None
     goal: Formula = TRUE
     objects: tuple[tuple[Term, str], ...] = ()

@@ -150,12 +150,15 @@ def _topological(subtasks: list[Subtask], ordering: list[Edge], item: Form) -> N
     return Network(tuple(subtasks[old] for old in place), tuple(edges))
 
 
-def fact(datum: Datum, parent: Form) -> Fact:
-    """An initial fact, as plain terms."""
-    item = parent.as_list(datum, "a fact")
-    if not item.head or item.head in (":unordered", ":ordered", ":goal", ":htn"):
-        raise (item if item.line else parent).fault("expected a fact; check the parentheses")
-    return tuple(map(_plain, item))
+def facts(state: Form) -> dict[Fact, int | None]:
+    """The initial facts as plain terms, each with its line."""
+    found = {}
+    for datum in state:
+        item = state.as_list(datum, "a fact")
+        if not item.head or item.head in (":unordered", ":ordered", ":goal", ":htn"):
+            raise (item if item.line else state).fault("expected a fact; check the parentheses")
+        found[tuple(map(_plain, item))] = item.line
+    return found
 
 
 def _plain(datum: Datum) -> Term:
@@ -176,12 +179,12 @@ def problem(definition: Form, name: str, source: str) -> Problem:
         tasks = _branch(None, htn.keywords(1, _NETWORK), htn)
     if wanted := sections.get(":goal"):
         goal = And(tuple(condition(part, wanted) for part in wanted[1:]))
-    initial = sections.get(":init", NIL)
+    initial = facts(sections.get(":init", NIL).rest())
     return Problem(
         name,
         source,
         next(map(str, sections.get(":domain", NIL)[1:]), None),
-        tuple(_initial(each) for item in initial[1:] if (each := fact(item, initial))[0] != "not"),
+        {_initial(fact): line for fact, line in initial.items() if fact[0] != "not"},
         tasks,
         goal,
         tuple(_objects(sections.get(":objects", NIL))),

@@ -218,5 +218,5 @@ def problem(definition: Form, case: Form, name: str, source: str, dialect: Diale
     if isinstance(options, Form) and ":domain" in (given := options.keywords(1)):
         names.append(str(unquoted(given[":domain"])))
     tasks = Branch(None, TRUE, _network(case[1], case, dialect))
-    facts = tuple(pddl.fact(item, state) for item in state)
+    facts = pddl.facts(state)
     return Problem(name, source, names[0] if names else None, facts, tasks)

@@ -1,0 +1,153 @@
+"""Bounds, read off the plan, on where a task can still begin. They guide and prune the search."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from planspan.core.plans import Action, Term
+from planspan.planning.backtracking import UnevaluableError
+from planspan.planning.footprints import atoms_of, predicates_behind
+from planspan.planning.patterns import BLANK, Index, is_ground
+from planspan.planning.proving import Proof, World
+from planspan.planning.unification import Scope, opened
+from planspan.reading.domains.definitions import (
+    Branch,
+    Domain,
+    Formula,
+    Network,
+    conjuncts,
+    variables_in,
+)
+
+NEVER = -1
+_DEPTH = 4
+
+
+class _Option(NamedTuple):
+    subtasks: list[Term]
+    network: Network
+
+
+def operator_name(task: Term, domain: Domain) -> str | None:
+    """The name of the action that does this task, or `None` if the task is compound."""
+    name = task[0] if isinstance(task, tuple) and task else None
+    if not isinstance(name, str) or name in domain.methods:
+        return None
+    return name.lstrip("!") if name.startswith("!") or name in domain.operators else None
+
+
+class Lookahead:
+    """Relaxes the search: tasks may share actions, and only unchanging conditions count."""
+
+    def __init__(self, actions: Sequence[Action], world: World, knows_state: bool) -> None:
+        self._world = world
+        self._knows_state = knows_state
+        self._count = len(actions)
+        self._actions = Index[int]()
+        self._mentions: dict[Term, list[int]] = {}
+        for position, action in enumerate(actions):
+            self._actions.add((action.name, *action.arguments), position)
+            for argument in action.arguments:
+                self._mentions.setdefault(argument, []).append(position)
+        self._latest: dict[tuple[Term, int], int] = {}
+        self._options: dict[Term, list[_Option]] = {}
+        self._static: dict[Branch, list[tuple[Formula, list[str]] | None]] = {}
+
+    def latest_start(self, task: Term, end: int, depth: int = _DEPTH) -> int:
+        """An upper bound on where the task begins, if its actions all lie before `end`.
+
+        That is `end` itself for a task that may need no action, and `NEVER` for one that cannot
+        be done. It is a bound because each relaxation, and stopping at `depth`, only allows more.
+        """
+        if end == NEVER or not isinstance(task, tuple) or not task or not is_ground(task[0]):
+            return end
+        if (known := self._latest.get((task, end))) is not None:
+            return known
+        self._world.bindings.spend()
+        if (name := operator_name(task, self._world.domain)) is not None:
+            positions = self._actions.bucket((name, *task[1:]))
+            count = bisect_left(positions, end)
+            latest = positions[count - 1] if count else NEVER
+        elif not depth:
+            return end
+        else:
+            latest = NEVER
+            for option in self._options_for(task):
+                starts, _ = self.schedule(option.subtasks, option.network, end, depth - 1)
+                if (latest := max(latest, min(starts, default=end))) == end:
+                    break
+        self._latest[task, end] = latest
+        return latest
+
+    def schedule(
+        self, tasks: Sequence[Term], network: Network, end: int, depth: int = _DEPTH
+    ) -> tuple[list[int], list[int]]:
+        """For each task of a network that ends by `end`, its latest start and its latest end."""
+        starts, ends = [end] * len(tasks), [end] * len(tasks)
+        edges = sorted(network.ordering)
+        for index in reversed(range(len(tasks))):
+            while edges and edges[-1][0] == index:
+                ends[index] = min(ends[index], starts[edges.pop()[1]])
+            starts[index] = self.latest_start(tasks[index], ends[index], depth)
+        return starts, ends
+
+    def may_be_empty(self, task: Term) -> bool:
+        return self.latest_start(task, 0) == 0
+
+    def next_mention(self, name: Term, position: int) -> int:
+        """The first action from `position` on that has this argument, or the plan's end."""
+        positions = self._mentions.get(name, [])
+        passed = bisect_left(positions, position)
+        return positions[passed] if passed < len(positions) else self._count
+
+    def _options_for(self, task: tuple[Term, ...]) -> list[_Option]:
+        if task not in self._options:
+            self._options[task] = list(self._find_options(task))
+        return self._options[task]
+
+    def _find_options(self, task: tuple[Term, ...]) -> Iterator[_Option]:
+        bindings = self._world.bindings
+        for method in bindings.each(self._world.domain.methods.get(str(task[0]), ())):
+            scope: Scope = {}
+            try:
+                if not bindings.unify(bindings.build(method.head, scope), opened(task)):
+                    continue
+            except UnevaluableError:
+                scope = {}
+            for branch in method.branches:
+                verdict = self._decided(branch, scope) if self._knows_state else None
+                if verdict is not False:
+                    subtasks = [bindings.sketch(s.term, scope) for s in branch.network.subtasks]
+                    yield _Option(subtasks, branch.network)
+                if verdict:
+                    break
+
+    def _decided(self, branch: Branch, scope: Scope) -> bool | None:
+        """The precondition's truth, if the parts that are ground and never change settle it."""
+        if branch not in self._static:
+            self._static[branch] = [
+                (part, variables_in(part)) if self._is_static(part) else None
+                for part in conjuncts(branch.precondition)
+            ]
+        verdict: bool | None = True
+        for static in self._static[branch]:
+            if not static or not is_ground(self._world.bindings.sketch(tuple(static[1]), scope)):
+                verdict = None
+            elif not (proof := Proof(self._world, 0)).holds(static[0], scope):
+                if not proof.doubts:
+                    return False
+                verdict = None
+        return verdict
+
+    def _is_static(self, formula: Formula) -> bool:
+        changing = {BLANK, *self._world.history.changed_predicates}
+        try:
+            heads = [atom[0] if isinstance(atom, tuple) else BLANK for atom in atoms_of(formula)]
+            return all(
+                isinstance(head, str)
+                and not head.startswith(BLANK)
+                and changing.isdisjoint(predicates_behind(head, self._world.domain))
+                for head in heads
+            )
+        except UnevaluableError:
+            return False

@@ -1,0 +1,142 @@
+"""A plan in its setting: what a domain and a problem add to the printed actions."""
+
+import math
+import re
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+
+from planspan.core.errors import InvalidPlanError, PlanspanError
+from planspan.core.plans import Decomposition, PrintedPlan, term_text
+from planspan.planning.checking import Finding, check, ordered_by_methods
+from planspan.planning.footprints import Footprint, possible_footprints
+from planspan.planning.trees import ordered_by
+from planspan.reading.domains.definitions import VALUE, Domain, Problem, conjuncts
+from planspan.reading.domains.files import problem_names, read_domain, read_problem
+from planspan.reading.text import Source
+
+
+@dataclass(slots=True)
+class Setting:
+    """`finding` is there when both a domain and a problem are. Methods add to `warnings`."""
+
+    plan: PrintedPlan
+    domain: Domain | None
+    problem: Problem | None
+    finding: Finding | None
+    warnings: list[str]
+
+    def refuse_if_invalid(self, text: Source) -> None:
+        """Raises `InvalidPlanError`, or warns if the check could not decide."""
+        if self.finding and self.finding.status == "invalid":
+            cause = f"{self._which()} is invalid: {self.finding.cause}"
+            raise text.error(cause, self.faulty_line(), kind=InvalidPlanError)
+        if self.finding and self.finding.status == "undecided":
+            self.warnings.append(f"the plan may be invalid: {self.finding.cause}")
+
+    def faulty_line(self) -> int | None:
+        position = self.finding.position if self.finding else None
+        return None if position is None else self.plan.actions[position].line
+
+    def distances(self, text: Source) -> dict[tuple[str, str], float]:
+        """The problem's `(distance a b 12)` and `(= (distance a b) 12)` facts."""
+        found: dict[tuple[str, str], float] = {}
+        for fact, line in self.problem.facts.items() if self.problem else ():
+            match fact[1:] if fact[0] == VALUE else fact:
+                case ("distance", origin, end, length) | ("=", ("distance", origin, end), length):
+                    places = term_text(origin), term_text(end)
+                    if not isinstance(length, int | float) or not 0 <= length < math.inf:
+                        cause = f"a distance must be a number, 0 or more, not '{term_text(length)}'"
+                        raise text.error(cause, line)
+                    if found.setdefault(places, float(length)) != length:
+                        cause = f"a second, different distance from '{places[0]}' to '{places[1]}'"
+                        raise text.error(cause, line)
+        return found
+
+    def tree(self, is_needed: bool) -> Decomposition | None:
+        """The task tree, with all that the domain and problem say about its ordering."""
+        tree = self.plan.hierarchy
+        if self.finding and self.finding.tree:
+            return self.finding.tree
+        if not is_needed:
+            return tree
+        if tree is None:
+            self._refuse_if_undecided("recover the task tree of")
+            return None
+        if self.domain and self.domain.methods:
+            if ordered := ordered_by_methods(self.plan, tree, self.domain):
+                tree = ordered
+            else:
+                self._warn_unordered("methods", self.domain.source, "subtasks")
+        if self.problem and self.problem.tasks:
+            if ordered := ordered_by(self.problem.tasks.network, tree, self.plan.actions):
+                tree = ordered
+            else:
+                self._warn_unordered("tasks", self.problem.source, "top-level tasks")
+        return tree
+
+    def footprints(self, domain: Domain) -> tuple[Footprint, ...]:
+        """What each action reads and writes."""
+        self._refuse_if_undecided("find the causal order of")
+        branches = (b for same in domain.methods.values() for m in same for b in m.branches)
+        if not (self.finding and self.finding.tree) and any(
+            conjuncts(b.precondition) for b in branches
+        ):
+            self.warnings.append(
+                "the causal order leaves out the conditions of methods, so an action may start "
+                "too early; give a problem with tasks (--problem)"
+            )
+        if self.finding:
+            return self.finding.footprints
+        return tuple(possible_footprints(self.plan.actions, domain, self.plan.source))
+
+    def assumptions(self) -> list[tuple[str, str]]:
+        parts = (("domain", self.domain), ("problem", self.problem))
+        rows = [(label, f"{part.name} ({part.source})") for label, part in parts if part]
+        return rows + ([("plan check", self.finding.status)] if self.finding else [])
+
+    def _refuse_if_undecided(self, aim: str) -> None:
+        if self.finding and self.finding.status == "undecided":
+            cause = f"cannot {aim} {self._which()}: {self.finding.cause}"
+            raise PlanspanError(cause, self.plan.source)
+
+    def _warn_unordered(self, parts: str, source: str, tasks: str) -> None:
+        self.warnings.append(
+            f"the printed task tree does not fit the {parts} in {source}, "
+            f"so its {tasks} are ordered by the default rule"
+        )
+
+    def _which(self) -> str:
+        return "the plan" if self.plan.index == 1 else f"plan {self.plan.index}"
+
+
+def setting_of(
+    plan: PrintedPlan, domain_text: Source | None, problem_text: Source | None, name: str | None
+) -> Setting:
+    """Reads the domain and the plan's problem, and with both checks the plan."""
+    problem = domain = None
+    warnings = []
+    if problem_text:
+        problem = read_problem(problem_text, name or _named_by(plan, problem_names(problem_text)))
+        if not name and (plan.problem_name or problem.name).lower() != problem.name:
+            solved = f"the planner solved '{plan.problem_name}'"
+            warnings.append(f"{solved}, but the problem given is '{problem.name}'")
+    if domain_text:
+        domain = read_domain(domain_text, problem.domain_name if problem else None)
+        plan = _with_internal_marks(plan, domain)
+    finding = check(plan, domain, problem) if domain and problem else None
+    return Setting(plan, domain, problem, finding, warnings)
+
+
+def _named_by(plan: PrintedPlan, names: list[str]) -> str | None:
+    """The problem that the planner's output names or, failing that, the plan's file name."""
+    if len(names) == 1:
+        return None
+    stem = re.sub(r"\..*", "", PurePath(plan.source).name).lower()
+    return plan.problem_name or (stem if stem in names else None)
+
+
+def _with_internal_marks(plan: PrintedPlan, domain: Domain) -> PrintedPlan:
+    """The IPC layouts print no `!!`, so the domain must say which steps are bookkeeping."""
+    internal = {name for name, same in domain.operators.items() if all(o.internal for o in same)}
+    actions = (replace(a, internal=True) if a.name in internal else a for a in plan.actions)
+    return replace(plan, actions=tuple(actions)) if internal else plan

@@ -1,0 +1,145 @@
+"""Terms with variables: building them from templates, and unifying them."""
+
+from typing import TypeAlias
+
+from planspan.core.plans import Term
+from planspan.planning.backtracking import Trail, UnevaluableError
+from planspan.planning.functions import FUNCTIONS, apply
+from planspan.planning.patterns import BLANK, DOT, is_dotted, is_ground, same_atom
+from planspan.reading.domains.definitions import Call, Fact, Template
+
+
+class Variable:
+    """Unbound while `value` is `None`. An error as the value is raised on first use."""
+
+    __slots__ = ("value",)
+
+    def __init__(self) -> None:
+        self.value: Open | UnevaluableError | None = None
+
+
+Open: TypeAlias = "str | int | float | Variable | tuple[Open, ...]"
+
+# The variables of one use of an operator, method or axiom, by name.
+Scope: TypeAlias = dict[str, Variable]
+
+
+class Bindings(Trail):
+    """A trail that binds variables."""
+
+    def build(self, template: Template, scope: Scope) -> Open:
+        """The template with its variables' values filled in and its calls evaluated."""
+        if isinstance(template, str):
+            if not template.startswith("?"):
+                return template
+            if template not in scope:
+                scope[template] = Variable()
+            return self.resolve(scope[template])
+        if isinstance(template, tuple):
+            return _spliced(tuple([self.build(item, scope) for item in template]))
+        return self._call(template, scope) if isinstance(template, Call) else template
+
+    def resolve(self, term: Open) -> Open:
+        """The term with every bound variable replaced."""
+        term = _value(term)
+        if not isinstance(term, tuple):
+            return term
+        self.spend(1 + len(term) // 8)
+        return _spliced(tuple([i if isinstance(i, str) else self.resolve(i) for i in term]))
+
+    def sketch(self, template: Template, scope: Scope) -> Term:
+        """What is known of the template's value, as a pattern."""
+        try:
+            return blanked(self.build(template, scope))
+        except UnevaluableError:
+            if isinstance(template, tuple):
+                return tuple(self.sketch(item, scope) for item in template)
+            return BLANK
+
+    def unify(self, one: Open, other: Open) -> bool:
+        """Binds variables to make the terms equal. A failure may leave some to be undone."""
+        one, other = _value(one), _value(other)
+        if one is other:
+            return True
+        if isinstance(one, Variable):
+            self.set(one, "value", other)
+        elif isinstance(other, Variable):
+            self.set(other, "value", one)
+        elif not isinstance(one, tuple) or not isinstance(other, tuple):
+            return same_atom(one, other)
+        elif is_dotted(one) or is_dotted(other):
+            shared = min(len(items) - 2 * is_dotted(items) for items in (one, other))
+            return (
+                shared > 0
+                and all(map(self.unify, one[:shared], other))
+                and self.unify(_tail(one, shared), _tail(other, shared))
+            )
+        else:
+            self.spend(len(one) // 8)
+            return len(one) == len(other) and all(map(self.unify, one, other))
+        return True
+
+    def _call(self, call: Call, scope: Scope) -> Open:
+        name, arguments = call.function, call.arguments
+        if name == "if" and len(arguments) in (2, 3):
+            otherwise = self._known(arguments[0], scope, call) == ()
+            return self.build((*arguments, ())[1 + otherwise], scope)
+        if name in ("and", "or"):
+            value: Term = "t" if name == "and" else ()
+            for argument in arguments:
+                if ((value := self._known(argument, scope, call)) == ()) == (name == "and"):
+                    break
+            return value
+        if name not in FUNCTIONS:
+            raise UnevaluableError(f"'{name}' is code that planspan does not run", call.line)
+        return apply(name, [self._known(each, scope, call) for each in arguments], call.line)
+
+    def _known(self, template: Template, scope: Scope, call: Call) -> Term:
+        value = blanked(self.build(template, scope))
+        if not is_ground(value):
+            raise UnevaluableError(f"'{call.function}' is given an unbound variable", call.line)
+        return value
+
+
+def blanked(term: Open) -> Term:
+    """A resolved term as a pattern."""
+    if isinstance(term, tuple):
+        return tuple([item if isinstance(item, str) else blanked(item) for item in term])
+    return BLANK if isinstance(term, Variable) else term
+
+
+def opened(pattern: Term) -> Open:
+    """A pattern with a new variable for each blank, or each variable that a planner printed."""
+    if isinstance(pattern, tuple):
+        return tuple(map(opened, pattern))
+    return Variable() if isinstance(pattern, str) and pattern.startswith(BLANK) else pattern
+
+
+def as_fact(pattern: Term, what: str) -> Fact:
+    """The pattern, which must be a list that begins with a name."""
+    if (
+        isinstance(pattern, tuple)
+        and pattern
+        and isinstance(pattern[0], str)
+        and pattern[0] != BLANK
+    ):
+        return pattern
+    raise UnevaluableError(f"a variable that stands for {what} is not bound to one")
+
+
+def _value(term: Open) -> Open:
+    while isinstance(term, Variable) and term.value is not None:
+        if isinstance(term.value, UnevaluableError):
+            raise UnevaluableError(term.value.cause, term.value.line)
+        term = term.value
+    return term
+
+
+def _spliced(items: tuple[Open, ...]) -> tuple[Open, ...]:
+    if len(items) > 2 and isinstance(tail := items[-1], tuple) and items[-2] == DOT:
+        return items[:-2] + tail
+    return items
+
+
+def _tail(items: tuple[Open, ...], start: int) -> Open:
+    return items[-1] if is_dotted(items) and start == len(items) - 2 else items[start:]
