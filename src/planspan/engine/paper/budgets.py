@@ -76,7 +76,11 @@ def tight_budgets(
             fits = middle
         else:
             too_large = middle
-    return even(fits)
+    # The estimate jumps where one more trim is needed. It is concave in a common factor, so
+    # scaling up to spend what is left stays within epsilon.
+    budgets = even(fits)
+    factor = epsilon / (estimate_error(tree, budgets) or epsilon) * (1 - 1e-9)
+    return [[each * factor for each in trims] for trims in budgets]
 
 
 def _even_budgets(tree: Tree, each: float, skip_small: bool, trim_parallel: bool) -> Budgets:

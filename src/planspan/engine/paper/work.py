@@ -37,14 +37,15 @@ class Meter:
     def spend(self, values: int) -> None:
         """Raises `LimitError` once a run is past its trial and might not end within the limit."""
         self.work += values
-        if self.work > min(TRIAL_WORK, self.limit) and self._worst_case > self.limit:
+        if self.work > min(TRIAL_WORK, self.limit) and self.worst_case > self.limit:
             raise LimitError(
-                f"trimming this plan may sort {self._worst_case:.2g} values; "
+                f"trimming this plan may sort {self.worst_case:.2g} values; "
                 f"the limit is {self.limit:.2g}: {_ADVICE}"
             )
 
     @functools.cached_property
-    def _worst_case(self) -> float:
+    def worst_case(self) -> float:
+        """The values that one side sorts if no two sums coincide and each trim keeps all it may."""
         remaining, work = iter(self.budgets), 0.0
 
         def combine(node: Composite, sizes: list[float]) -> float:
