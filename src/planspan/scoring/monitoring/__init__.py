@@ -1,0 +1,1 @@
+"""Run-time monitoring: the probability of a deadline, given what has happened so far."""

@@ -1,0 +1,107 @@
+"""Bayes' rule over the scenario worlds, and each world's durations given the evidence."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from planspan.core.distributions import Independent, fixed
+from planspan.engine.dependence import World
+from planspan.scoring.monitoring.evidence import Fit, finished_fit, running_fit
+from planspan.scoring.monitoring.progress import SAME_TIME, Stage
+
+
+class Finding(NamedTuple):
+    """A `task` has taken `took`, which has this `fit` to the `law` expected of it."""
+
+    task: int
+    took: float
+    law: Independent
+    fit: Fit
+
+
+class Belief(NamedTuple):
+    """A `world` given the evidence, with the `findings` that led to it.
+
+    The running tasks in `overruns` have outlasted their law. Each is given the time it has
+    taken so far, which is the least it can take.
+    """
+
+    world: World
+    findings: tuple[Finding, ...]
+    overruns: tuple[Finding, ...]
+
+
+def posterior(worlds: Sequence[World], stages: Sequence[Stage], now: float) -> list[Belief]:
+    """The worlds that the evidence leaves, with their new probabilities, likeliest first.
+
+    Where some world allows all the evidence, this is exact conditioning. Otherwise the worlds
+    whose ranges come nearest to it are kept, and discrete laws are smoothed to weigh them.
+    """
+    beliefs = [_conditioned(world, stages, now, smoothed=False) for world in worlds]
+    beliefs = [b for b in beliefs if not any(finding.fit.surprise for finding in b.findings)]
+    if not beliefs:
+        beliefs = _nearest([_conditioned(w, stages, now, smoothed=True) for w in worlds], now)
+    # A probability outweighs any density: an exact hit on an atom is no coincidence.
+    densities = [sum(finding.fit.is_density for finding in b.findings) for b in beliefs]
+    fewest = min(densities)
+    beliefs = [belief for belief, count in zip(beliefs, densities, strict=True) if count == fewest]
+    logs = [
+        math.log(b.world.probability) + math.fsum(finding.fit.log_weight for finding in b.findings)
+        for b in beliefs
+    ]
+    largest = max(logs)
+    weights = [math.exp(log - largest) for log in logs]
+    total = math.fsum(weights)
+    weighted = [
+        belief._replace(world=belief.world._replace(probability=weight / total))
+        for belief, weight in zip(beliefs, weights, strict=True)
+        if weight / total > 0
+    ]
+    return sorted(weighted, key=lambda belief: -belief.world.probability)
+
+
+def marginals(beliefs: Sequence[Belief]) -> Mapping[str, Mapping[str, float]]:
+    """The probability of each value still possible, for each scenario variable."""
+    result: dict[str, dict[str, float]] = {}
+    for belief in beliefs:
+        for variable, value in belief.world.values.items():
+            masses = result.setdefault(variable, {})
+            masses[value] = min(1.0, masses.get(value, 0.0) + belief.world.probability)
+    return result
+
+
+def _nearest(beliefs: list[Belief], now: float) -> list[Belief]:
+    distances = [math.fsum(finding.fit.distance for finding in b.findings) for b in beliefs]
+    least = min(distances) + SAME_TIME * now
+    near = [belief for belief, far in zip(beliefs, distances, strict=True) if far <= least]
+    # A time at the very end of a range can be impossible at no distance.
+    misses = [sum(finding.fit.is_outside for finding in belief.findings) for belief in near]
+    fewest = min(misses)
+    return [belief for belief, count in zip(near, misses, strict=True) if count == fewest]
+
+
+def _conditioned(world: World, stages: Sequence[Stage], now: float, smoothed: bool) -> Belief:
+    # Tasks that share a draw are one piece of evidence, so each narrows the law for the next.
+    finished, running = defaultdict(list), defaultdict(list)
+    for index, (_, start, finish) in enumerate(stages):
+        if start is not None and finish is not None:
+            finished[world.owners[index]].append((finish, max(finish - start, 0.0), index))
+        elif start is not None:
+            running[world.owners[index]].append((now - start, index))
+    laws = list(world.durations)
+    findings, overruns = [], []
+    for owner, members in finished.items():
+        for finish, took, index in sorted(members):
+            fit = finished_fit(laws[owner], took, SAME_TIME * finish, smoothed)
+            findings.append(Finding(index, took, laws[owner], fit))
+            laws[owner] = fixed(took)
+    for owner, runners in running.items():
+        elapsed, index = max(runners)
+        fit, rest = running_fit(laws[owner], elapsed, SAME_TIME * now)
+        findings.append(Finding(index, elapsed, laws[owner], fit))
+        laws[owner] = rest or fixed(elapsed)
+        if rest is None:
+            overruns.append(findings[-1])
+    durations = tuple(laws[owner] for owner in world.owners)
+    return Belief(world._replace(durations=durations), tuple(findings), tuple(overruns))

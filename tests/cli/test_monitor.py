@@ -1,0 +1,125 @@
+import json
+import subprocess
+import sys
+
+import pytest
+from typer.testing import CliRunner
+
+from planspan.cli.main import app
+
+TASKS = {
+    "sequence": [
+        {"name": "drive", "duration": {"pmf": [[10, 0.75], [20, 0.25]]}},
+        {"name": "unloäd", "duration": 5},
+    ]
+}
+ON_TIME = '{"time": 0, "started": "drive"}\n\n{"time": 10, "finished": 1}\n'
+LATE = '{"time": 0, "started": "drive"}\n{"time": 11}\n'
+ARGUMENTS = ["monitor", "tasks.json", "--deadline", "20", "--threshold", "0.7"]
+
+
+@pytest.fixture(autouse=True)
+def tasks(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "tasks.json").write_text(json.dumps(TASKS))
+
+
+def run(observations, *extra):
+    return CliRunner().invoke(app, [*ARGUMENTS, *extra], input=observations)
+
+
+def updates(done):
+    return [json.loads(line) for line in done.stdout.splitlines()]
+
+
+def test_json_has_a_line_for_the_start_and_for_each_observation():
+    done = run(ON_TIME, "--json")
+    assert done.exit_code == 0
+    assert [(u["line"], u["time"], u["lower"], u["upper"]) for u in updates(done)] == [
+        (None, 0, 0.75, 0.75),
+        (1, 0, 0.75, 0.75),
+        (3, 10, 1, 1),
+    ]
+
+
+def test_an_alert_is_printed_and_sets_the_status():
+    done = run(LATE)
+    assert done.exit_code == 1
+    assert done.stdout.splitlines()[-1] == (
+        "at 11, the clock moved on: P(done by 20) = 0; ALERT: certainly below 0.7"
+    )
+
+
+def test_implied_starts_need_no_reports():
+    assert updates(run('{"time": 6}', "--json"))[-1]["upper"] == 0
+    assert updates(run('{"time": 6}', "--json", "--implied-starts"))[-1]["lower"] == 0.75
+
+
+def test_a_surprise_is_a_warning_and_monitoring_goes_on():
+    done = run('{"time": 3, "finished": 1}\n{"time": 8, "finished": 2}\n')
+    assert done.exit_code == 0
+    assert ":1: 'drive' took 3, less than the model allows" in done.stderr
+    assert done.stdout.endswith("the plan is done\n")
+
+
+@pytest.mark.parametrize("from_file", [False, True])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_observations_read_as_people_save_them(tmp_path, encoding, from_file):
+    content = f'{ON_TIME}{{"time": 15, "finished": "UNLOÄD"}}'.replace("\n", "\r\n").encode(
+        encoding
+    )
+    (tmp_path / "seen.jsonl").write_bytes(content)
+    done = run(content, "--json", "--observations", "seen.jsonl" if from_file else "-")
+    assert [update["done"] for update in updates(done)] == [False, False, False, True]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ('{"time": 3, "finished"', "not JSON"),
+        ("[3]", "one JSON object"),
+        pytest.param("[" * 50_000, "one JSON object", id="deep"),
+        pytest.param(f'{{"time": {"9" * 5000}}}', "one JSON object", id="huge"),
+        pytest.param("x" * 200_000, "longer than 100,000", id="long"),
+        ('{"time": 3, "finish": 1}', "did you mean 'finished'"),
+        ('{"finished": 1}', "needs a 'time'"),
+        ('{"time": "3"}', "must be a number"),
+        ('{"time": NaN}', "NaN"),
+        ('{"time": 3, "started": 2, "finished": 1}', "a line each"),
+        ('{"time": 3, "started": 1, "started": 2}', "given twice"),
+        ('{"time": 3, "finished": null}', "a step number or a name"),
+        ('{"time": 3, "finished": "driv"}', "did you mean 'drive'"),
+    ],
+)
+def test_a_bad_line_is_named(tmp_path, line, message):
+    (tmp_path / "seen.jsonl").write_text(f'{{"time": 0}}\n{line}\n{{"time": 4}}\n')
+    done = run("", "--json", "--observations", "seen.jsonl")
+    assert (done.exit_code, len(updates(done))) == (2, 2)
+    assert "seen.jsonl:2: " in done.stderr
+    assert message in done.stderr
+    assert line[:20] in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("extra", "message"),
+    [
+        (["--observations", "missing.jsonl"], "missing.jsonl: "),
+        (["--index", "2"], "there is no plan 2"),
+        (["--problem", "-"], "give --observations FILE"),
+    ],
+)
+def test_bad_usage_prints_no_update(extra, message):
+    done = run("", *extra)
+    assert (done.exit_code, done.stdout) == (2, "")
+    assert message in done.stderr
+
+
+def test_a_live_pipe_is_answered_line_by_line():
+    command = [sys.executable, "-m", "planspan", *ARGUMENTS, "--json"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        alerts = [json.loads(process.stdout.readline())["alert"]]
+        for line in LATE.splitlines(keepends=True):
+            process.stdin.write(line.encode())
+            process.stdin.flush()
+            alerts.append(json.loads(process.stdout.readline())["alert"])
+    assert (alerts, process.returncode) == ([False, False, True], 1)

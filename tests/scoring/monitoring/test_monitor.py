@@ -1,0 +1,190 @@
+"""What the monitor makes of names, surprises and bad reports."""
+
+import math
+
+import pytest
+
+import planspan
+from planspan import PlanspanError, graph, parallel, pmf, same_as, sequence, task, uniform
+from planspan.loading import load
+from planspan.scoring.monitoring.monitor import Monitor
+
+PLAN = """\
+(!drive-truck t a b)
+(!!note)
+(!load-truck p t)
+(!drive-truck t b a)
+(!drive-truck t a b)
+"""
+
+
+@pytest.fixture
+def trip():
+    return sequence(task(uniform(10, 20, 3), "drive"), task(pmf({5: 0.5, 9: 0.5}), "unload"))
+
+
+@pytest.fixture
+def plan(tmp_path):
+    (tmp_path / "a.plan").write_text(PLAN)
+    return load(tmp_path / "a.plan", order="sequential")[0]
+
+
+def end_of(update):
+    return update.result.quantile(1).upper
+
+
+def test_the_alert_needs_certainty(trip):
+    monitor = Monitor(trip, 24, 0.5, implied_starts=True)
+    assert (monitor.latest.verdict, monitor.latest.alert) == ("meets", False)
+    assert monitor.advance(11).verdict == "meets"  # exactly 0.5
+    assert monitor.advance(16).alert
+    close = Monitor(sequence(*[planspan.exponential(1)] * 2), 1, 1 - 2 / math.e).latest
+    assert (close.verdict, close.alert) == ("undecided", False)
+
+
+@pytest.mark.parametrize(
+    ("time", "words", "probability"),
+    [(4, "less than", 1), (17.5, "between the values", 0.5), (21, "more than", 0)],
+)
+def test_an_impossible_finish_is_used_and_warned_of_once(trip, time, words, probability):
+    monitor = Monitor(trip, 24, 0.5)
+    update = monitor.finished("drive", time)
+    [warning] = update.warnings
+    assert f"'drive' took {time}, {words}" in warning
+    assert "(10 to 20)" in warning
+    assert update.probability == (probability, probability)
+    assert monitor.started("unload", time).warnings == ()
+
+
+@pytest.mark.parametrize("points", [3, "continuous"])
+def test_an_overrun_leaves_only_the_upper_bound(points):
+    monitor = Monitor(sequence(uniform(10, 20, points), pmf({5: 0.5, 9: 0.5})), 30, 0.4)
+    monitor.started(1, 0)
+    update = monitor.advance(22)
+    assert "step 1 has run for 22, longer than the model allows" in update.warnings[0]
+    assert (update.probability, update.verdict) == ((0, 0.5), "undecided")
+    assert update.result.mean.upper == math.inf
+    update = monitor.finished(1, 23)
+    assert (update.probability, update.verdict) == ((0.5, 0.5), "meets")
+
+
+def test_a_tail_too_thin_for_floats_is_an_overrun():
+    monitor = Monitor(task(planspan.normal(10, 1)), 50, 0.4, implied_starts=True)
+    assert monitor.advance(20).probability.lower >= 0.999
+    assert monitor.advance(60).probability == (0, 0)
+
+
+def test_an_overrun_keeps_the_slowest_scenario():
+    drive = planspan.given("traffic", {"light": 10, "heavy": 20})
+    scenarios = {"traffic": {"light": 0.9, "heavy": 0.1}}
+    monitor = Monitor(sequence(drive, drive), 40, 0.5, implied_starts=True, scenarios=scenarios)
+    update = monitor.advance(21)
+    assert update.scenarios == {"traffic": {"heavy": 1}}
+    assert update.alert
+
+
+def test_partners_follow_the_latest_time_seen():
+    first = task(uniform(10, 20, 3), "a")
+    monitor = Monitor(sequence(first, same_as("a"), same_as("a")), 99, 0.5)
+    assert end_of(monitor.finished(1, 12)) == 36
+    update = monitor.finished(2, 25)
+    assert end_of(update) == 38
+    assert "step 2 took 13, more than the model allows (12)" in update.warnings[0]
+
+
+def test_after_a_swap_later_actions_wait_for_both():
+    monitor = Monitor(sequence(task(5, "a"), task(1, "b"), task(2, "c")), 99, 0.5)
+    update = monitor.started("b", 0)
+    assert "'b' began before 'a' had finished" in update.warnings[0]
+    assert end_of(update) == 7
+    assert end_of(monitor.finished("b", 1)) == 8
+    monitor.started("a", 1)
+    update = monitor.finished("a", 6)
+    assert (end_of(update), update.warnings) == (8, ())
+
+
+def test_a_finish_out_of_order_is_no_evidence_of_its_duration():
+    tree = sequence(parallel(task(5, "a")), task(uniform(1, 2, 2), "b"), same_as("b"))
+    update = Monitor(tree, 7, 0.5).finished("b", 1)
+    assert "'b' began before 'a' had finished" in update.warnings[0]
+    assert update.probability == (0.5, 0.5)
+
+
+def test_a_late_report_counts_but_the_clock_stays(trip):
+    monitor = Monitor(trip, 24, 0.5)
+    monitor.started("drive", 0)
+    monitor.advance(17)
+    update = monitor.finished("drive", 15)
+    assert (update.time, end_of(update)) == (17, 26)
+    assert "came after one for 17" in update.warnings[0]
+    assert end_of(monitor.started("unload", 15)) == 24
+
+
+def test_waiting_is_pointed_out_once(trip):
+    monitor = Monitor(trip, 24, 0.5)
+    assert "'drive' could have started at 0" in monitor.advance(1).warnings[0]
+    assert monitor.advance(2).warnings == ()
+
+
+def test_a_repeated_report_keeps_the_first_time(trip):
+    monitor = Monitor(trip, 24, 0.5)
+    monitor.started("drive", 0)
+    update = monitor.started("drive", 1)
+    assert update.warnings == ("'drive' started at 0 already; that time is kept",)
+    assert end_of(update) == 29
+
+
+def test_actions_go_by_number_or_name_and_bookkeeping_needs_no_report(plan):
+    monitor = Monitor(plan, 500, 0.5)
+    assert monitor.latest.warnings == plan.warnings
+    assert monitor.finished("(!DRIVE-TRUCK t  a b)", 20).event.startswith("step 1 (drive-truck")
+    assert monitor.started("load-truck p t", 20).warnings == ()
+    assert monitor.finished("3", 30).event == "step 3 (load-truck p t) finished"
+    assert not monitor.finished(4, 50).done
+    update = monitor.finished("(drive-truck t a b)", 90)
+    assert (update.event[:6], update.done, update.warnings) == ("step 5", True, ())
+    assert end_of(monitor.advance(600)) == 90
+
+
+def test_a_name_wins_over_a_step_number():
+    monitor = Monitor(graph({"2": 1, "1": 1}), 5, 0.5)
+    assert monitor.started(1, 0).event == "'1' started"
+
+
+def test_the_empty_plan_is_done():
+    assert Monitor(sequence(), 0, 1).latest.done
+
+
+@pytest.mark.parametrize(
+    ("action", "time", "message"),
+    [
+        ("unlod", 20, "no action 'unlod'; did you mean 'unload'"),
+        (3, 20, "no step 3: the plan has 2"),
+        (0, 20, "no step 0"),
+        (True, 20, "a step number or a name"),
+        (1.5, 20, "a step number or a name"),
+        ("drive", 1, "cannot finish at 1, before its start at 2"),
+        ("drive", -1, "must not be negative"),
+        ("drive", math.nan, "NaN"),
+    ],
+)
+def test_a_refused_report_changes_nothing(trip, action, time, message):
+    monitor = Monitor(trip, 24, 0.5)
+    before = monitor.started("drive", 2)
+    with pytest.raises(PlanspanError, match=message):
+        monitor.finished(action, time)
+    assert monitor.latest is before
+    assert monitor.advance(2).probability == before.probability
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"deadline": math.nan}, "NaN"),
+        ({"threshold": 2}, "between 0 and 1"),
+        ({"method": "sample"}, "needs certain bounds"),
+    ],
+)
+def test_bad_arguments_are_refused_at_once(trip, arguments, message):
+    with pytest.raises(PlanspanError, match=message):
+        Monitor(trip, **{"deadline": 24, "threshold": 0.5, **arguments})
