@@ -71,9 +71,7 @@ def analyze(
     cdf: Annotated[bool, Option("--cdf", help="Add the bounds at all times.")] = False,
     explain: Annotated[
         bool,
-        Option(
-            "--explain", help="Add the actions and vehicles that decide the makespan (sampled)."
-        ),
+        Option("--explain", help="Add which actions and vehicles decide (sampled)."),
     ] = False,
     plot: options.PlotOption = None,
     report: options.ReportOption = None,

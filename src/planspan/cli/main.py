@@ -9,10 +9,12 @@ import typer
 from typer.core import TyperGroup
 
 from planspan.cli.analyze import analyze
+from planspan.cli.batch import batch
 from planspan.cli.monitor import monitor
 from planspan.cli.rank import rank
 from planspan.cli.show import show
 from planspan.cli.statuses import Status
+from planspan.cli.validate import validate
 from planspan.core.errors import PlanspanError
 from planspan.report.terminal import plain, print_notice
 
@@ -75,7 +77,7 @@ def planspan(
     """Certain bounds on the probability that a plan meets its deadline."""
 
 
-for command in (analyze, rank, monitor, show):
+for command in (analyze, rank, batch, monitor, validate, show):
     app.command()(command)
 
 

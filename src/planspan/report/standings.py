@@ -1,14 +1,13 @@
 """What `rank` prints for a person."""
 
 import itertools
-import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from rich.console import Console
 from rich.text import Text
 
-from planspan.core.plans import Plan
+from planspan.report.labels import plan_names
 from planspan.report.rounding import number_text, probability_text, time_text
 from planspan.report.tables import (
     Cell,
@@ -21,7 +20,7 @@ from planspan.report.terminal import counted
 from planspan.scoring.ranking import Ranked
 
 # On a narrower screen the table has no room for the median.
-_ROOMY = 76
+_ROOMY = 80
 
 
 def print_standings(
@@ -29,9 +28,7 @@ def print_standings(
 ) -> None:
     """The plans best first, then the ties among them and their warnings."""
     plans = [entry.plan for entry in ranking]
-    folder, names = _short_names(plans)
-    place = f" in {folder}" if folder else ""
-    print_line(console, f"{counted(len(plans), 'plan')}{place}, best first", "bold")
+    print_line(console, f"{counted(len(plans), 'plan')}, best first", "bold")
     orders = list(dict.fromkeys(", ".join(plan.order) for plan in plans if plan.order))
     first = ranking[0].result
     facts = [f"order: {orders[0]}"] if len(orders) == 1 else []
@@ -41,8 +38,8 @@ def print_standings(
 
     unit = next((plan.time_unit for plan in plans if plan.time_unit), None)
     columns: dict[str, Sequence[Cell]] = {
-        "#": [str(entry.rank) for entry in ranking],
-        "Plan": names,
+        "Rank": [str(entry.rank) for entry in ranking],
+        "Plan": plan_names(plans),
         f"P(makespan <= {number_text(deadline, unit)})": [
             Text(probability_text(entry.result.probability(deadline), epsilon), "bold")
             for entry in ranking
@@ -65,22 +62,10 @@ def print_standings(
         print_warning(console, warning)
 
 
-def _short_names(plans: Sequence[Plan]) -> tuple[str, list[str]]:
-    """The directory that holds all the plans, and their names within it."""
-    shared = os.path.commonprefix([plan.source for plan in plans])
-    cut = max(shared.rfind("/"), shared.rfind(os.sep)) + 1
-    several = {plan.source for plan in plans if plan.index > 1}
-    names = [
-        plan.source[cut:] + (f", plan {plan.index}" if plan.source in several else "")
-        for plan in plans
-    ]
-    return shared[:cut], names
-
-
 def _ties(ranking: Sequence[Ranked]) -> Iterator[str]:
     for run in _unseparated_runs(ranking):
         everyone = len(run) == len(ranking)
-        who = f"All {len(run)} plans" if everyone and len(run) > 2 else _plans(run).capitalize()
+        who = f"All {len(run)} plans" if everyone and len(run) > 2 else _ranks(run).capitalize()
         score = run[0].tied_at
         if score is not None and all(entry.tied_at == score for entry in run):
             yield (
@@ -105,7 +90,7 @@ def _estimates(ranking: Sequence[Ranked], deadline: float) -> Iterator[str]:
     for entry in ranking:
         if (estimate := entry.result.estimate) is not None:
             figure = probability_text(estimate.probability(deadline), estimate.epsilon)
-            yield f"Estimate for #{entry.rank}, {sampled_text(estimate)}: {figure}"
+            yield f"Estimate for rank {entry.rank}, {sampled_text(estimate)}: {figure}"
 
 
 def _warnings(ranking: Sequence[Ranked]) -> Iterator[str]:
@@ -115,11 +100,11 @@ def _warnings(ranking: Sequence[Ranked]) -> Iterator[str]:
         for warning in dict.fromkeys(entry.result.warnings):
             concerned[warning].append(entry)
     for warning, entries in concerned.items():
-        yield warning if len(entries) == len(ranking) else f"{_plans(entries)}: {warning}"
+        yield warning if len(entries) == len(ranking) else f"{_ranks(entries)}: {warning}"
 
 
-def _plans(entries: Sequence[Ranked]) -> str:
-    *others, last = (f"#{entry.rank}" for entry in entries)
+def _ranks(entries: Sequence[Ranked]) -> str:
+    *others, last = (str(entry.rank) for entry in entries)
     if len(others) > 1 and entries[-1].rank - entries[0].rank == len(others):
-        return f"plans {others[0]} to {last}"
-    return f"plans {', '.join(others)} and {last}" if others else f"plan {last}"
+        return f"ranks {others[0]} to {last}"
+    return f"ranks {', '.join(others)} and {last}" if others else f"rank {last}"

@@ -25,9 +25,8 @@ class Failure:
         """The error on one line, without repeating the name of the file."""
         if self.error.source not in (None, self.source):
             return self.error.summary
-        return (
-            f"line {self.error.line}: {self.error.cause}" if self.error.line else self.error.cause
-        )
+        place = f"line {self.error.line}: " if self.error.line else ""
+        return place + self.error.cause
 
 
 @dataclass(slots=True)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 
 from planspan.core.errors import PlanspanError
@@ -24,10 +24,11 @@ class Selection:
 
 @dataclass(frozen=True, slots=True)
 class Folder:
-    """A directory with the names of its `files`, and of those among them that were `selected`."""
+    """A directory with the sorted names in it. A walk has `selected` some of the `files`."""
 
     path: str
     files: Sequence[str] = ()
+    directories: Sequence[str] = ()
     selected: Sequence[str] = ()
     error: PlanspanError | None = None
 
@@ -44,35 +45,34 @@ def walk(top: str, selection: Selection) -> Iterator[Folder]:
         real = os.path.realpath(path)
         if real in above:
             continue
-        try:
-            files, directories = _listing(path)
-        except OSError as error:
-            yield Folder(path, error=PlanspanError(f"cannot read: {error.strerror}", path))
-            continue
+        folder = list_folder(path)
         selected = [
             name
-            for name in files
+            for name in folder.files
             if selection.includes(prefix + name) and not selection.excludes(prefix + name)
         ]
-        yield Folder(path, files, selected)
+        yield replace(folder, selected=selected)
         pending += [
             (os.path.join(path, name), f"{prefix}{name}/", above | {real})
-            for name in reversed(directories)
+            for name in reversed(folder.directories)
             if not selection.excludes(prefix + name)
         ]
 
 
-def _listing(path: str) -> tuple[list[str], list[str]]:
+def list_folder(path: str) -> Folder:
+    """One directory. Pipes and devices are left out, since reading one may never end."""
+    try:
+        names = sorted(name for name in os.listdir(path) if not name.startswith("."))
+    except OSError as error:
+        return Folder(path, error=PlanspanError(f"cannot read: {error.strerror}", path))
     files, directories = [], []
-    with os.scandir(path) as entries:
-        for entry in entries:
-            if entry.name.startswith("."):
-                continue
-            if os.path.isdir(entry):
-                directories.append(entry.name)
-            elif os.path.isfile(entry) or not os.path.exists(entry):  # reading a pipe would hang
-                files.append(entry.name)
-    return sorted(files), sorted(directories)
+    for name in names:
+        inside = os.path.join(path, name)
+        if os.path.isfile(inside) or not os.path.exists(inside):
+            files.append(name)
+        elif os.path.isdir(inside):
+            directories.append(name)
+    return Folder(path, files, directories)
 
 
 def _matches(relative: str, patterns: Sequence[str]) -> bool:

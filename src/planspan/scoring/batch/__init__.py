@@ -1,0 +1,1 @@
+"""Scoring a directory of plans: `finding` makes jobs, a pool runs them, `journal` keeps results."""

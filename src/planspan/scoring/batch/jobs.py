@@ -1,0 +1,60 @@
+"""What passes between a batch and its workers. It names no file that a worker would have to open."""
+
+import hashlib
+from dataclasses import dataclass, field
+from importlib.metadata import version
+
+from planspan.reading.text import Source
+from planspan.scoring.records import Record
+from planspan.scoring.settings import Accuracy, Inputs
+
+# The exit status of a worker that ran out of memory.
+OUT_OF_MEMORY = 12
+
+
+def release() -> str:
+    return version("planspan")
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    """What all files of a batch share. The limits, in seconds and MiB, hold for each plan."""
+
+    inputs: Inputs
+    accuracy: Accuracy
+    deadlines: tuple[float, ...]
+    time_limit: float | None = None
+    memory_limit: int | None = None
+    release: str = field(default_factory=release)
+
+    def fingerprint(self) -> str:
+        """A digest of all that a score depends on. The limits only decide whether there is one."""
+        return _digest(self.inputs, self.accuracy, self.deadlines, self.release)
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    """A file that may hold plans, with the problem that was paired with it."""
+
+    file: Source
+    problem: Source | None = None
+
+    def fingerprint(self, settings: str) -> str:
+        """A digest of the job under the settings with this fingerprint."""
+        return _digest(self, settings)
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """A plan record or an error record for each plan of a file; none if it is not a plan file.
+
+    It is not `repeatable` when a crash or a limit had a part in it.
+    """
+
+    records: tuple[Record, ...] = ()
+    repeatable: bool = True
+
+
+def _digest(*values: object) -> str:
+    # A dataclass spells out all its fields, and a model the fingerprint of its content.
+    return hashlib.sha256(ascii(values).encode()).hexdigest()

@@ -1,0 +1,113 @@
+"""The process that scores plans, run with `python -m` by `crew`.
+
+It reads `(settings, job, done)` from standard input. It answers with the indices of the file's
+plans, and then with a record for each but the first `done`. So if it dies, the crew knows which
+plan to blame, and the next process carries on after that plan.
+"""
+
+import functools
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import BinaryIO
+
+from planspan.core.errors import NotAPlanError, PlanspanError
+from planspan.core.plans import Plan
+from planspan.loading import Rejected
+from planspan.scoring.batch.jobs import OUT_OF_MEMORY, Job, Settings
+from planspan.scoring.records import Record, error_record, plan_record
+
+_Request = tuple[bytes, Job, int]
+_unpickled = functools.lru_cache(1)(pickle.loads)
+
+
+def answers(settings: Settings, job: Job, done: int = 0) -> Iterator[list[int | None] | Record]:
+    """The indices, where `None` stands for a whole file that failed, and then the records."""
+    inputs = replace(settings.inputs, problem=job.problem or settings.inputs.problem)
+    try:
+        plans = inputs.load(job.file)
+    except NotAPlanError:
+        yield []
+    except MemoryError:
+        raise
+    except Exception as error:
+        yield [None]
+        yield error_record(job.file.name, None, _described(error, job.file.name))
+    else:
+        yield [plan.index for plan in plans]
+        problem = {"problem": inputs.problem.name} if inputs.problem else {}
+        for plan in plans[done:]:
+            yield _scored(plan, job.file.name, settings) | problem
+
+
+def _scored(plan: Plan | Rejected, source: str, settings: Settings) -> Record:
+    if isinstance(plan, Rejected):
+        return error_record(source, plan.index, plan.error)
+    try:
+        result = settings.accuracy.evaluate(plan, settings.deadlines)
+    except MemoryError:
+        raise
+    except Exception as error:
+        return error_record(source, plan.index, _described(error, source))
+    return plan_record(plan, result, settings.deadlines)
+
+
+def _described(error: Exception, source: str) -> PlanspanError:
+    if isinstance(error, PlanspanError):
+        return error
+    return PlanspanError(f"a fault in planspan itself: {error!r}", source)
+
+
+def _limit_memory(mebibytes: int | None) -> None:
+    if sys.platform == "linux":
+        import resource
+
+        _, hard = resource.getrlimit(resource.RLIMIT_DATA)
+        wanted = hard if mebibytes is None else mebibytes << 20
+        soft = wanted if hard == resource.RLIM_INFINITY else min(wanted, hard)
+        resource.setrlimit(resource.RLIMIT_DATA, (soft, hard))
+
+
+def _listen(requests: "queue.SimpleQueue[_Request]") -> None:
+    """Input ends when the batch does, however it was killed. Then stop, even within a plan."""
+    try:
+        while True:
+            requests.put(pickle.load(sys.stdin.buffer))
+    except MemoryError:
+        os._exit(OUT_OF_MEMORY)
+    finally:
+        os._exit(0)
+
+
+def _send(message: object, replies: BinaryIO) -> None:
+    replies.write(pickle.dumps(message))
+    replies.flush()
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # so that nothing a library prints is taken for a reply
+    requests: queue.SimpleQueue[_Request] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    try:
+        _send("ready", replies)
+        while True:
+            pickled, job, done = requests.get()
+            settings = _unpickled(pickled)
+            _limit_memory(settings.memory_limit)
+            for answer in answers(settings, job, done):
+                _send(answer, replies)
+    except MemoryError:
+        os._exit(OUT_OF_MEMORY)
+    except BrokenPipeError:
+        os._exit(0)
+
+
+if __name__ == "__main__":
+    main()
