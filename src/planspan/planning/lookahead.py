@@ -39,9 +39,8 @@ def operator_name(task: Term, domain: Domain) -> str | None:
 class Lookahead:
     """Relaxes the search: tasks may share actions, and only unchanging conditions count."""
 
-    def __init__(self, actions: Sequence[Action], world: World, knows_state: bool) -> None:
+    def __init__(self, actions: Sequence[Action], world: World) -> None:
         self._world = world
-        self._knows_state = knows_state
         self._count = len(actions)
         self._actions = Index[int]()
         self._mentions: dict[Term, list[int]] = {}
@@ -115,7 +114,7 @@ class Lookahead:
             except UnevaluableError:
                 scope = {}
             for branch in method.branches:
-                verdict = self._decided(branch, scope) if self._knows_state else None
+                verdict = self._decided(branch, scope)
                 if verdict is not False:
                     subtasks = [bindings.sketch(s.term, scope) for s in branch.network.subtasks]
                     yield _Option(subtasks, branch.network)

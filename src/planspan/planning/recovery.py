@@ -26,8 +26,8 @@ from planspan.reading.domains.definitions import TRUE, Branch, Method, variables
 class Question:
     """What to search for.
 
-    `descents` holds the search to a printed tree. Unless `knows_state`, conditions are ignored.
-    With `alone`, the tasks need only be done by some of the actions.
+    `descents` holds the search to a printed tree. With `alone`, the tasks need only be done by
+    some of the actions.
     """
 
     actions: Sequence[Action]
@@ -35,7 +35,6 @@ class Question:
     world: World
     lookahead: Lookahead
     descents: Sequence[Descent] | None = None
-    knows_state: bool = True
     alone: bool = False
 
 
@@ -73,15 +72,14 @@ class Search(Backtracker):
         """
         question = self._question
         while True:
-            obeys_immediate = question.knows_state and not question.alone
-            self._agenda = Agenda(self._bindings, question.lookahead, obeys_immediate)
+            self._agenda = Agenda(self._bindings, question.lookahead, not question.alone)
             self._visited: set[tuple[int, int]] = set()
             self._was_cut = False
             for _ in self.explore(self._plant()):
                 return self._root
             if self._was_cut and self._repeats <= len(question.actions):
                 self._repeats *= 2
-            elif self._allows_early or not question.knows_state:
+            elif self._allows_early:
                 return None
             self._allows_early = True
 
@@ -236,7 +234,7 @@ class Search(Backtracker):
         self._agenda.close(frame)
         if frame.parent:
             then = partial(self._finish, frame.parent, frame.last.since, position, then)
-        if frame.branch.constraint is TRUE or not self._question.knows_state:
+        if frame.branch.constraint is TRUE:
             yield then()
             return
         binds_task = frame.parent and not is_ground(self._agenda.pattern(frame.parent))
@@ -277,9 +275,6 @@ class Search(Backtracker):
         self, method: Method, item: Item, scope: Scope, earliest: int, point: int
     ) -> Iterator[Frame]:
         """The method's solutions at `point`, then at each earlier state that could differ."""
-        if not self._question.knows_state:
-            yield from (Frame(item, branch, scope, point) for branch in method.branches)
-            return
         while point >= earliest:
             stable_since = 0
             for branch in method.branches:

@@ -7,9 +7,9 @@ from pathlib import PurePath
 
 from planspan.core.errors import InvalidPlanError, PlanspanError
 from planspan.core.plans import Decomposition, PrintedPlan, term_text
-from planspan.planning.checking import Finding, check, ordered_by_methods
+from planspan.planning.checking import Finding, check
+from planspan.planning.fitting import fitted
 from planspan.planning.footprints import Footprint, possible_footprints
-from planspan.planning.trees import ordered_by
 from planspan.reading.domains.definitions import VALUE, Domain, Problem, conjuncts
 from planspan.reading.domains.files import problem_names, read_domain, read_problem
 from planspan.reading.text import Source
@@ -54,24 +54,27 @@ class Setting:
 
     def tree(self, is_needed: bool) -> Decomposition | None:
         """The task tree, with all that the domain and problem say about its ordering."""
-        tree = self.plan.hierarchy
-        if self.finding and self.finding.tree:
-            return self.finding.tree
+        printed, finding = self.plan.hierarchy, self.finding
+        if finding and finding.tree and (finding.as_printed or not printed):
+            return finding.tree
         if not is_needed:
-            return tree
-        if tree is None:
+            return printed
+        if printed is None:
             self._refuse_if_undecided("recover the task tree of")
             return None
-        if self.domain and self.domain.methods:
-            if ordered := ordered_by_methods(self.plan, tree, self.domain):
-                tree = ordered
-            else:
-                self._warn_unordered("methods", self.domain.source, "subtasks")
-        if self.problem and self.problem.tasks:
-            if ordered := ordered_by(self.problem.tasks.network, tree, self.plan.actions):
-                tree = ordered
-            else:
-                self._warn_unordered("tasks", self.problem.source, "top-level tasks")
+        tasks = self.problem.tasks.network if self.problem and self.problem.tasks else None
+        tree, misfits = fitted(printed, self.plan.actions, self.domain, tasks)
+        if () in misfits:
+            misfits.remove(())
+            self.warnings.append(
+                "the top of the printed task tree does not fit the problem's tasks, "
+                "so its tasks run in parallel"
+            )
+        if misfits:
+            self.warnings.append(
+                f"{len(misfits)} task(s) of the printed tree, such as {term_text(misfits[0])}, "
+                f"fit no method in the plan's order, so their subtasks follow the plan"
+            )
         return tree
 
     def footprints(self, domain: Domain) -> tuple[Footprint, ...]:
@@ -99,12 +102,6 @@ class Setting:
             cause = f"cannot {aim} {self._which()}: {self.finding.cause}"
             raise PlanspanError(cause, self.plan.source)
 
-    def _warn_unordered(self, parts: str, source: str, tasks: str) -> None:
-        self.warnings.append(
-            f"the printed task tree does not fit the {parts} in {source}, "
-            f"so its {tasks} are ordered by the default rule"
-        )
-
     def _which(self) -> str:
         return "the plan" if self.plan.index == 1 else f"plan {self.plan.index}"
 
@@ -124,6 +121,8 @@ def setting_of(
         domain = read_domain(domain_text, problem.domain_name if problem else None)
         plan = _with_internal_marks(plan, domain)
     finding = check(plan, domain, problem) if domain and problem else None
+    if finding and finding.tree and plan.hierarchy and not finding.as_printed:
+        warnings.append("the plan is valid, but not by the task tree printed with it")
     return Setting(plan, domain, problem, finding, warnings)
 
 

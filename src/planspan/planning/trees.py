@@ -1,13 +1,8 @@
 """Walks over a plan's task tree, without recursion."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from planspan.core.plans import Action, Decomposition, Term
-
-if TYPE_CHECKING:
-    from planspan.reading.domains.definitions import Network
+from planspan.core.plans import Decomposition
 
 
 class Descent(NamedTuple):
@@ -38,48 +33,3 @@ def descents(root: Decomposition, count: int) -> list[Descent]:
             node = parents[node]
         found.append(Descent(node, begun[::-1]))
     return found
-
-
-def top_level_tasks(root: Decomposition, actions: Sequence[Action]) -> list[tuple[Term, ...]]:
-    """The tasks that the root's children stand for."""
-    return [
-        (f"!{actions[child].name}", *actions[child].arguments)
-        if isinstance(child, int)
-        else child.task
-        for child in root.children
-    ]
-
-
-def ordered_by(
-    network: "Network", root: Decomposition, actions: Sequence[Action]
-) -> Decomposition | None:
-    """The tree with its top-level tasks ordered as in a problem, if they are that problem's.
-
-    A task of the problem that the tree leaves out had no actions.
-    """
-    spans: dict[Decomposition | int, list[int]] = {at: [at, at] for at in range(len(actions))}
-    for node in bottom_up(root):
-        ends = [end for child in node.children for end in spans[child]]
-        spans[node] = [min(ends), max(ends)] if ends else []
-    printed: dict[object, list[Decomposition | int]] = {}
-    pairs = zip(root.children, top_level_tasks(root, actions), strict=True)
-    for child, task in sorted(pairs, key=lambda pair: spans[pair[0]], reverse=True):
-        if spans[child]:
-            printed.setdefault(_unmarked(task), []).append(child)
-    children: list[Decomposition | int] = []
-    for subtask in network.subtasks:
-        same = printed.get(_unmarked(subtask.term))
-        name = subtask.term[0] if isinstance(subtask.term, tuple) else subtask.term
-        children.append(same.pop() if same else Decomposition((str(name),), ()))
-    latest = [spans.get(child, [])[-1:] or [-1] for child in children]
-    for earlier, later in sorted(network.ordering):
-        if spans.get(children[later], [len(actions)])[0] < latest[earlier][0]:
-            return None
-        latest[later] = max(latest[later], latest[earlier])
-    if any(printed.values()):
-        return None
-    return replace(root, children=tuple(children), ordering=network.ordering)
-
-
-def _unmarked(task: object) -> object:
-    return (str(task[0]).lstrip("!"), *task[1:]) if isinstance(task, tuple) and task else task
