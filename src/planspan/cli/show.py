@@ -13,6 +13,7 @@ from planspan.cli.options import (
     PlanArgument,
     ProblemNameOption,
     ProblemOption,
+    check_standard_input,
 )
 from planspan.core.errors import PlanspanError
 from planspan.report.terminal import make_console, plain, print_notice
@@ -44,6 +45,7 @@ def show(
     from planspan.report.outlines import has_tree
     from planspan.report.overview import print_overview
 
+    check_standard_input(plan, model, problem, domain)
     load = functools.partial(
         load_source,
         read_source(plan),

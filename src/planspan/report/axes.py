@@ -74,6 +74,13 @@ def text(words: str, x: float, y: float, anchor: str = "start", **style: str | f
     return element("text", words, x=x, y=y, text_anchor=anchor, fill="currentColor", **style)
 
 
+def text_width(words: str) -> float:
+    """A generous guess at the room that `text` needs: the reader's font is not known."""
+    return sum(
+        13.5 if c in "MWmw@%" or not c.isascii() else 10 if c.isupper() else 8 for c in words
+    )
+
+
 def rule(
     x1: float, y1: float, x2: float, y2: float, opacity: float = 0.12, **style: str | float
 ) -> Element:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
 from planspan.core.bands import Band
-from planspan.report.axes import WIDTH, TimeAxis, box, chart, rule, text
+from planspan.report.axes import WIDTH, TimeAxis, box, chart, rule, text, text_width
 from planspan.report.figures import DEADLINE_COLOUR, GREY, BandFigure, colour_of
 from planspan.report.markup import element
 from planspan.report.rounding import number_text
@@ -109,6 +109,6 @@ def _strip(
             name, colour, opacity = names[stretch.leader], colour_of(stretch.leader), 0.55
         width = max(right - left - 1, 1)
         group.append(box(left, top, width, _STRIP_HEIGHT, name, fill=colour, opacity=opacity))
-        if width > 7.5 * len(name):
+        if width > text_width(name):
             group.append(text(name, (left + right) / 2, baseline, "middle"))
     return group

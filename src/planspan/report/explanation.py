@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from planspan.report.labels import rough_time, share_text
 from planspan.report.rounding import number_text, percent_text, width_text
-from planspan.report.terminal import plain
 from planspan.scoring.explanation import Explanation, Influence, most_helpful
 
 if TYPE_CHECKING:
@@ -18,7 +17,7 @@ _MOST_HELPFUL = 3
 
 
 class Listing(NamedTuple):
-    """A table whose first column is a name and whose others are figures."""
+    """A table, and a note on the rows it leaves out."""
 
     head: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
@@ -45,25 +44,19 @@ def explanation_json(explanation: Explanation) -> dict[str, Any]:
 
 
 def print_explanation(console: "Console", explanation: Explanation) -> None:
-    from rich.table import Table
-    from rich.text import Text
+    from planspan.report.tables import print_line, print_table
 
-    console.print(Text(f"What decides the makespan (sampled, {explanation.runs:,} runs)", "bold"))
+    print_line(console, f"What decides the makespan (sampled, {explanation.runs:,} runs)", "bold")
     for sentence in advice(explanation):
-        console.print(Text(plain(sentence)))
-    for listing in listings(explanation):
-        table = Table(box=None, pad_edge=False, header_style="dim")
-        for place, title in enumerate(listing.head):
-            table.add_column(title, justify="right" if place else "left", overflow="fold")
-        for row in listing.rows:
-            table.add_row(*(Text(plain(cell)) for cell in row))
+        print_line(console, sentence)
+    for head, rows, note in listings(explanation):
         console.print()
-        console.print(table)
-        if listing.note:
-            console.print(Text(listing.note, "dim"))
+        print_table(console, rows, head)
+        if note:
+            print_line(console, f"  {note}", "dim")
     if explanation.actions:
         console.print()
-        console.print(Text(key(explanation), "dim"))
+        print_line(console, key(explanation), "dim")
 
 
 def advice(explanation: Explanation) -> list[str]:
@@ -93,7 +86,9 @@ def advice(explanation: Explanation) -> list[str]:
 def listings(explanation: Explanation) -> list[Listing]:
     """The vehicles and the actions most often critical, with those that help most."""
     groups = ("vehicle", explanation.vehicles), ("action", explanation.actions)
-    return [_listing(kind, group, explanation) for kind, group in groups if group]
+    return [
+        _listing(kind, group, explanation) for kind, group in groups if group and group[0].critical
+    ]
 
 
 def key(explanation: Explanation) -> str:

@@ -9,9 +9,10 @@ from planspan.core.plans import Plan
 from planspan.core.results import Result
 from planspan.report.comparison_sections import comparison_sections
 from planspan.report.files import write_atomically
-from planspan.report.labels import counted, plan_names
+from planspan.report.labels import plan_names
 from planspan.report.markup import element, to_html
 from planspan.report.plan_sections import band_section, detail_sections, verdict_section
+from planspan.report.terminal import counted
 
 # Each plan shown in detail is sampled and drawn, which takes time and space.
 _MOST_DETAILED = 8

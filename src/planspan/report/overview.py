@@ -6,9 +6,9 @@ from rich.console import Console
 from rich.text import Text
 
 from planspan.core.plans import Plan
-from planspan.report.labels import counted, spread_text
+from planspan.report.labels import spread_text
 from planspan.report.outlines import NO_TREE, has_tree, outline
-from planspan.report.terminal import plain
+from planspan.report.terminal import counted, plain
 from planspan.report.timelines import chart_lines, step_lines
 from planspan.report.trees import tree_lines
 from planspan.scoring.steps import sampled_schedule, steps_of

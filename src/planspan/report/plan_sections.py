@@ -9,11 +9,12 @@ from planspan.core.results import Result
 from planspan.report.band_chart import band_chart
 from planspan.report.explanation import advice, key, listings
 from planspan.report.figures import band_figure
-from planspan.report.labels import chance_text, counted, share_text
+from planspan.report.labels import chance_text, share_text
 from planspan.report.markup import Content, element, table
 from planspan.report.outlines import MAX_INDENT, NO_TREE, Row, has_tree, outline
 from planspan.report.rounding import number_text, percent_text
 from planspan.report.summaries import accuracy_text, key_figures
+from planspan.report.terminal import counted
 from planspan.report.timeline_chart import timeline_chart
 from planspan.scoring.explanation import Explanation, explain
 from planspan.scoring.steps import sampled_schedule, steps_of

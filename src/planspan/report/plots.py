@@ -15,10 +15,10 @@ from planspan.core.plans import Plan
 from planspan.core.results import Result
 from planspan.report.figures import COLOURS, DEADLINE_COLOUR, GREY, BandFigure, band_figure
 from planspan.report.files import write_atomically
-from planspan.report.labels import chance_text, counted, plan_names, shortened
+from planspan.report.labels import chance_text, plan_names, shortened
 from planspan.report.rounding import number_text
 from planspan.report.summaries import quantile_text
-from planspan.report.terminal import plain
+from planspan.report.terminal import counted, plain
 from planspan.report.thinning import outline_of
 
 if TYPE_CHECKING:

@@ -7,10 +7,11 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from planspan.core.plans import Plan
-from planspan.report.axes import WIDTH, TimeAxis, box, chart, rule, text
+from planspan.report.axes import WIDTH, TimeAxis, box, chart, rule, text, text_width
 from planspan.report.figures import COLOURS, GREY, markers
 from planspan.report.labels import share_text, shortened, spread_text
 from planspan.report.markup import element
+from planspan.report.terminal import plain
 from planspan.report.timelines import lanes_of, timeline_window
 from planspan.scoring.steps import Lane, Schedule, Slot, Spread
 
@@ -39,8 +40,8 @@ def timeline_chart(
     tracks = [_tracks(_longest(lane.slots, _MOST_BARS // len(lanes))) for lane in lanes]
     colours = dict(zip(_main_kinds(plan, lanes), COLOURS, strict=False))
 
-    names = [shortened(lane.name, _LONGEST_NAME) for lane in lanes]
-    left = 14 + 8.2 * max(6, *map(len, names))
+    names = [shortened(plain(lane.name), _LONGEST_NAME) for lane in lanes]
+    left = 12 + max(map(text_width, names))
     bottom = _TOP + sum(_GAP + _TRACK * len(rows) for rows in tracks)
     window = timeline_window(schedule, deadlines)
     axis = TimeAxis(window, left, WIDTH - _DONE_COLUMN, _TOP, bottom)
