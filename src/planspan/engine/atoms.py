@@ -1,5 +1,6 @@
 """Finite distributions as arrays, with exact sums and maxima."""
 
+import heapq
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -27,6 +28,10 @@ class Atoms(NamedTuple):
 
 def atoms_of(duration: Discrete) -> Atoms:
     return Atoms(np.array(duration.values), np.array(duration.probabilities))
+
+
+def mean_of(law: Atoms) -> float:
+    return float(law.times.dot(law.masses))
 
 
 def cumulative(masses: Floats) -> Floats:
@@ -112,3 +117,24 @@ def mix(weights: Sequence[float], parts: Sequence[Atoms]) -> Atoms:
 def histogram(cells: Floats, masses: Floats) -> Floats:
     """The total mass in each cell, from whole cell numbers."""
     return np.asarray(np.bincount(cells.astype(np.intp), masses), float)
+
+
+def slice_bounds(times: Floats, masses: Floats, count: int) -> list[tuple[int, int]]:
+    """At most `count` ranges of atoms, chosen to leave little variance within them."""
+    if len(times) <= count:
+        return [(index, index + 1) for index in range(len(times))]
+
+    def entry(first: int, stop: int) -> tuple[float, int, int, float]:
+        weights = masses[first:stop]
+        mean = float(times[first:stop].dot(weights) / weights.sum())
+        spread = float(np.square(times[first:stop] - mean).dot(weights))
+        return -spread if stop - first > 1 else 1.0, first, stop, mean
+
+    # Cutting at the mean halves an even law, and parts an outlier from the rest at once.
+    heap = [entry(0, len(times))]
+    while len(heap) < count:
+        _, first, stop, mean = heapq.heappop(heap)
+        middle = min(max(int(times.searchsorted(mean, side="right")), first + 1), stop - 1)
+        heapq.heappush(heap, entry(first, middle))
+        heapq.heappush(heap, entry(middle, stop))
+    return sorted((first, stop) for _, first, stop, _ in heap)

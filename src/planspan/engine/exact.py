@@ -6,28 +6,29 @@ import numpy as np
 
 from planspan.core.errors import LimitError
 from planspan.core.limits import MAX_SUPPORT
+from planspan.engine import atoms
 from planspan.engine.atoms import Atoms
 from planspan.engine.condensing import Condenser, exactly
+from planspan.engine.conditioning import Side
 from planspan.engine.grid import MAX_CELLS, Grid, on_grid
-from planspan.engine.knots import Knot, with_parts
-from planspan.engine.lattice import lattice_step
+from planspan.engine.knots import Knot, knot_weights, substituted, with_spans
+from planspan.engine.lattice import tree_lattice
+from planspan.engine.multiscale import Rough
+from planspan.engine.slicing import Treatment, tangle_of
 from planspan.engine.spans import (
     Finite,
     Max,
     Mix,
     Span,
     compute,
-    constant,
+    finite,
     has_law,
     law_of,
-    mixture,
     round_off_of,
-    walk,
 )
-from planspan.engine.untangling import late_tree
-from planspan.engine.work import Meter, TooFineError
-
-_MAX_CASES = 4_000
+from planspan.engine.trimming import TrimAlgebra
+from planspan.engine.untangling import Input, untangled
+from planspan.engine.work import CALL, Meter, TooFineError
 
 
 def exact_law(span: Span, limit: int = MAX_SUPPORT) -> tuple[Atoms, float]:
@@ -38,7 +39,7 @@ def exact_law(span: Span, limit: int = MAX_SUPPORT) -> tuple[Atoms, float]:
     if law := law_of(span):
         return law, round_off_of(span)
     cells = min(limit, MAX_CELLS)
-    step = lattice_step(walk([span]), (span.high - span.low) / cells)
+    step = tree_lattice([span], (span.high - span.low) / cells)
     try:
         return _by_pairs(span, limit if step is None else min(limit, 200_000))
     except LimitError:
@@ -77,26 +78,44 @@ def _by_pairs(span: Span, limit: int) -> tuple[Atoms, float]:
     return law, round_off_of(whole)
 
 
-def without_knots(span: Span, condense: Condenser) -> Span:
-    """An equal tree, found by fixing shared arcs at each of their values. Raises `LimitError`."""
-    cases: dict[Span, tuple[list[float], list[Span]]] = {}
-    count = 0
+def without_knots(span: Span, condense: Condenser, work: float) -> Span:
+    """An equal tree, found by fixing shared spans at each of their values. Raises `LimitError`."""
+    meter = Meter(work)
+    laws = {knot: _knot_law(knot, condense, meter) for knot in knot_weights(span)}
+    return substituted(span, laws)
 
-    def parts_of(node: Span) -> list[Span] | tuple[Span, ...]:
-        nonlocal count
-        if not isinstance(node, Knot):
-            return node.parts
-        parts = [condense(part) for part in node.parts]
-        index = late_tree(node.network, Meter(0))[1]
-        times, masses = exact_law(parts[index], 200_000)[0]
-        count += len(times) * max(len(parts) // 8, 1)
-        if count > _MAX_CASES:
-            raise LimitError(f"the graph needs more than {_MAX_CASES:,} cases of shared durations")
-        fixed = ([*parts[:index], constant(time), *parts[index + 1 :]] for time in times.tolist())
-        cases[node] = masses.tolist(), [with_parts(node, case) for case in fixed]
-        return cases[node][1]
 
-    def step(node: Span, parts: list[Span]) -> Span:
-        return mixture(cases[node][0], parts) if node in cases else with_parts(node, parts)
+def _knot_law(knot: Knot, condense: Condenser, meter: Meter) -> Span:
+    network = tuple(with_spans(knot.network, [*map(condense, knot.parts)]))
+    algebra = _ExactAlgebra(meter)
+    algebra.check(CALL * len(network) ** 2)
+    tangle = tangle_of(untangled(network, 0.0, 0.0, 0, meter), candidates=None)
+    treatments = dict.fromkeys(tangle.scopes, Treatment(slices=MAX_SUPPORT))
+    law, round_off, _ = Side(tangle, treatments, algebra, True, meter).law(tangle.root)
+    return finite(law, round_off)
 
-    return compute([span], step, parts_of)[0]
+
+class _ExactAlgebra(TrimAlgebra):
+    """Refuses where `TrimAlgebra` would approximate, or when the work runs out."""
+
+    def __init__(self, meter: Meter) -> None:
+        super().__init__(MAX_SUPPORT, True, meter)
+
+    def check(self, work: float) -> None:
+        if work > self._meter.left:
+            raise LimitError("the graph has too many combinations of shared durations")
+
+    def leaf(self, span: Span) -> Rough:
+        return Rough(*exact_law(span.span if isinstance(span, Input) else span))
+
+    def sum(self, first: Rough, second: Rough) -> Rough:
+        self.check(2 * len(first.law.times) * len(second.law.times))
+        return self._result(atoms.add(first.law, second.law), (1, first), (1, second))
+
+    def slices(self, law: Rough, count: int) -> list[tuple[float, Rough]]:
+        self.check(4 * CALL * len(law.law.times))
+        return super().slices(law, count)
+
+    def plus(self, mixture: Rough | None, weight: float, law: Rough) -> Rough:
+        self.check(0)
+        return super().plus(mixture, weight, law)

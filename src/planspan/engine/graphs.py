@@ -1,91 +1,185 @@
-"""Bounds for expressions with knots: prune, bound by two trees, and condition until they meet."""
+"""Bounds for expressions with knots: prune, put two laws in each knot's place, and refine."""
 
+import dataclasses
 import math
+from collections.abc import Mapping
 
 from planspan.core.bands import Interval
 from planspan.engine import charges
-from planspan.engine.charges import SHARES, Charges
+from planspan.engine.charges import SHARES, Charges, combined
 from planspan.engine.condensing import Condenser
-from planspan.engine.conditioning import Precision, Search, Sides, knot_weights, relaxed
 from planspan.engine.enclosures import Enclosure, common, intersection, spanning, widened
-from planspan.engine.knots import Knot, decomposed
+from planspan.engine.knot_solver import Answer, KnotSolver, Request
+from planspan.engine.knots import Knot, decomposed, knot_weights, outside_knots, substituted
+from planspan.engine.outlines import outlines
 from planspan.engine.pruning import pruned
 from planspan.engine.questions import Question
-from planspan.engine.spans import Span, compute, rebuilt
+from planspan.engine.spans import Mix, Span, compute, constant, rebuilt
 from planspan.engine.trees import tree_enclosures
 from planspan.engine.work import CALL, Meter
 
-# The share of the room that the gap between the two trees aims for. The grid gets the rest.
-_STRUCTURE = 0.5
+# Shares of what the charges leave: for the gap between each knot's sides, and for all rounding.
+_APART, _ROUNDING = 0.4, 0.55
+_MOST_ROUNDS = 16
 
 
 def graph_enclosure(span: Span, question: Question, condense: Condenser, meter: Meter) -> Enclosure:
-    """An enclosure within the question's gap, or the best one when the budget ends."""
+    """An enclosure within the question's gap, or the best one found when the budget ends."""
     # A charge moves the mean by its share of the whole range, which an outlier makes large.
     allowance = min(question.epsilon, question.mean_gap(span.mean) / (span.high - span.low))
-    root = with_pruned_knots(span, SHARES.pruning * allowance, meter)
-    knots = max(sum(knot_weights(root).values()), 1)
-    precision = Precision(
-        question.leeway(span, 0.05 * question.epsilon) / knots, 0.005 * allowance / knots
-    )
-    spread = math.sqrt(span.variance)
-    tilt = question.deviation(span) / spread if spread else 0.0
-    search = Search(root, condense, precision, tilt, meter)
-    leeway = question.leeway(root, question.epsilon)
-    target = min(_STRUCTURE * leeway, question.mean_gap(span.mean) / 2)
-    cost_per_arc = 4 * CALL + min(20 * spread / leeway, 100_000)
-    best, share = None, None
-    while True:
-        while not search.is_exhausted and search.gap > target:
-            if meter.left < search.arcs * cost_per_arc:
+    root, risk = without_rare_arcs(span, SHARES.pruning * allowance, meter)
+    question = question._replace(epsilon=question.epsilon - 1.001 * risk)
+    if knots := knot_weights(root):
+        enclosure = _Refinement(root, knots, question, allowance, condense, meter).run()
+    else:
+        (enclosure,) = tree_enclosures([condense(root)], question, meter)
+    return charged(span, enclosure, Charges(pruning=risk), Charges())
+
+
+def without_rare_arcs(span: Span, allowance: float, meter: Meter) -> tuple[Span, float]:
+    """The expression with its knots pruned and taken apart, and the risk that it is shorter."""
+    weights = knot_weights(span)
+    arcs = sum(weight * len(knot.parts) for knot, weight in weights.items())
+    thinner, total = {}, 0.0
+    for knot, weight in weights.items():
+        meter.spent += CALL * (40 + len(knot.parts))
+        network, risk = pruned(knot.network, allowance * len(knot.parts) / arcs)
+        thinner[knot], total = decomposed(network), total + weight * risk
+    return substituted(span, thinner), total
+
+
+def charged(span: Span, enclosure: Enclosure, down: Charges, up: Charges) -> Enclosure:
+    """Encloses `span`, from an enclosure whose lower and upper CDF still owe these charges."""
+    (band, mean), below, above = enclosure, charges.owed(down), charges.owed(up)
+    support, extent = Interval(span.low, span.high), span.high - min(span.low, float(band.time[0]))
+    mean = Interval(mean.lower - above * extent, mean.upper + below * extent)
+    return Enclosure(widened(band, below, above, support), common(mean, support))
+
+
+class _Refinement:
+    """Asks the knots for what should be enough, measures the result, and asks again."""
+
+    def __init__(
+        self,
+        root: Span,
+        knots: Mapping[Knot, float],
+        question: Question,
+        allowance: float,
+        condense: Condenser,
+        meter: Meter,
+    ) -> None:
+        self._root, self._knots, self._question = root, knots, question
+        self._condense, self._meter = condense, meter
+        meter.is_binding = True
+        # Each knot may take a share of the error in proportion to its spread.
+        spreads = {k: math.sqrt(max(part.variance for part in k.parts)) + 1e-300 for k in knots}
+        all_spread = sum(knots[knot] * spread for knot, spread in spreads.items())
+        self._shares = {knot: spread / all_spread for knot, spread in spreads.items()}
+        rest = condense(substituted(root, {knot: constant(knot.mean) for knot in knots}))
+        inside = min(all_spread / (all_spread + 0.5 * math.sqrt(rest.variance)), 0.9)
+        self._outer = _ROUNDING * (1 - inside) * question.epsilon
+        room = question.epsilon * (1 - 2 * (SHARES.tails + SHARES.rounding))
+        gap = min(question.leeway(root, _APART * room), question.mean_gap(root.mean) / 2)
+        tilt = min(max(question.deviation(root), -2.5), 2.5)
+        self._solvers = {
+            k: KnotSolver(k, condense, tilt, gap * self._shares[k], meter) for k in knots
+        }
+        peak = outlines([rest])[0].peak * max(s.outline.peak for s in self._solvers.values())
+        self._request = Request(
+            gap,
+            question.leeway(root, _ROUNDING * inside * room),
+            SHARES.tails * allowance,
+            SHARES.rounding * allowance,
+            size=min(round(8 / question.epsilon), 8192),
+            work=0.0,
+            has_atoms=peak > question.epsilon / 2 and not question.focus,
+        )
+
+    def run(self) -> Enclosure:
+        question, meter, best = self._question, self._meter, None
+        for _ in range(_MOST_ROUNDS):
+            before = meter.spent
+            answers = self._answers()
+            enclosure, rounding = self._measured(answers)
+            best = intersection(best, enclosure)
+            is_reached = question.gap(best.band) <= question.epsilon
+            if is_reached and question.has_narrow(best.mean):
                 break
-            search.split()
-        is_last = search.is_exhausted or search.gap > target
-        sides = search.sides()
-        apart = search.gap / leeway * question.epsilon
-        room = question.epsilon - 2 * charges.owed(sides.charges) + sides.charges.pruning
-        if sides.early is not sides.late:
-            share = share or max(1 - 1.3 * apart / room, 1 - _STRUCTURE - 0.1) * 0.95
-            # When the trees stay far apart, a fine grid would be wasted.
-            room = max(room * share, min(apart / 10, 0.01) if is_last else 0)
-        meter.is_binding = sides.early is not sides.late
-        roots = list(dict.fromkeys(sides[:2]))
-        before = meter.spent
-        trees = tree_enclosures(roots, question._replace(epsilon=room), meter)
-        best = intersection(best, enclosure_between(span, sides, trees[0], trees[-1]))
-        gap = question.gap(best.band)
-        if gap <= question.epsilon or sides.early is sides.late or (is_last and meter.left <= 0):
-            return best
-        cost_per_arc = (meter.spent - before) / max(search.arcs, 50)
-        numeric = max(question.gap(tree.band) for tree in trees)
-        if is_last and (not search.is_exhausted or (share or 0) < 0.1):
-            return best
-        share = min(share or 1.0, 1 - _STRUCTURE - 0.1) * (0.5 if is_last else 1.0)
-        needed = _STRUCTURE * 0.85 * question.epsilon / max(gap - numeric, 1e-300)
-        target = search.gap * min(max(needed, 0.05), 0.7)
+            is_limited = any(answer.is_limited for answer in answers.values())
+            if meter.left < (meter.spent - before) * (2 if is_limited else 0.8):
+                break
+            self._tighten(answers, question.gap(enclosure.band), rounding)
+        assert best is not None
+        return best
+
+    def _answers(self) -> dict[Knot, Answer]:
+        request, work = self._request, 0.75 * max(self._meter.left, 0)
+        return {
+            knot: self._solvers[knot].answer(
+                request._replace(
+                    gap=request.gap * share,
+                    lag=request.lag * share,
+                    tails=request.tails * share,
+                    risk=request.risk * share,
+                    work=work * share * self._knots[knot],
+                )
+            )
+            for knot, share in self._shares.items()
+        }
+
+    def _measured(self, answers: Mapping[Knot, Answer]) -> tuple[Enclosure, float]:
+        """The enclosure from these answers, and about how much of its gap is due to rounding."""
+        question, weights = self._question, self._knots
+        apart = sum(weights[knot] * answer.gap for knot, answer in answers.items())
+        expected = question.epsilon * apart / question.leeway(self._root, question.epsilon)
+        is_limited = any(answer.is_limited for answer in answers.values())
+        outer = max(self._outer, min(expected / 20, 0.005) if is_limited else 0)
+        trees = _two_trees(self._root, answers, self._condense)
+        early, late = tree_enclosures(trees, question._replace(epsilon=outer), self._meter)
+        down = combined(*((weights[knot], answer.sides.down) for knot, answer in answers.items()))
+        up = combined(*((weights[knot], answer.sides.up) for knot, answer in answers.items()))
+        enclosure = charged(self._root, spanning(early, late), down, up)
+        if question.gap(enclosure.band) <= question.epsilon:
+            return enclosure, 0.0
+        lag = sum(weights[knot] * answer.sides.lag for knot, answer in answers.items())
+        lagging = early._replace(band=dataclasses.replace(early.band, time=early.band.time + lag))
+        return enclosure, question.gap(spanning(early, lagging).band)
+
+    def _tighten(self, answers: Mapping[Knot, Answer], gap: float, rounding: float) -> None:
+        request, epsilon = self._request, self._question.epsilon
+        apart = sum(self._knots[knot] * answer.gap for knot, answer in answers.items())
+        is_limited = any(answer.is_limited for answer in answers.values())
+        if rounding > _ROUNDING * epsilon and not is_limited:
+            shrink = 0.8 * _ROUNDING * epsilon / rounding
+            # Far more than predicted means heavy atoms or outliers, which no grid resolves.
+            request = request._replace(
+                lag=request.lag * shrink, has_atoms=request.has_atoms or shrink < 0.1
+            )
+        if any(answer.is_trimmed for answer in answers.values()):
+            request = request._replace(size=round(request.size * min(max(gap / epsilon, 1.5), 3)))
+        excess = (gap - rounding) / (0.8 * _APART * epsilon)
+        if excess > 1 or gap <= epsilon:
+            request = request._replace(
+                gap=min(apart, request.gap) / min(max(excess, 1.5 if gap > epsilon else 8), 30)
+            )
+        self._request = request
 
 
-def with_pruned_knots(span: Span, allowance: float, meter: Meter) -> Span:
-    """The expression with each knot pruned and taken apart, for at most `allowance` in all."""
-    arcs = sum(weight * len(knot.parts) for knot, weight in knot_weights(span).items())
+def _two_trees(root: Span, answers: Mapping[Knot, Answer], condense: Condenser) -> list[Span]:
+    """The condensed early and late tree. Sums, maxima and mixtures are monotone in their parts."""
 
-    def step(node: Span, parts: list[Span]) -> Span:
-        if not isinstance(node, Knot):
-            return rebuilt(node, parts) if parts else node
-        meter.spent += CALL * (40 + len(node.parts))
-        network, risk = pruned(node.network, allowance * len(node.parts) / arcs)
-        return relaxed(node, decomposed(network), 0.0, Charges(pruning=risk))
+    def step(span: Span, parts: list[tuple[Span, Span]]) -> tuple[Span, Span]:
+        if isinstance(span, Knot):
+            return answers[span].sides.early, answers[span].sides.late
+        differing = [(early, late) for early, late in parts if early is not late]
+        if not differing:
+            return span, span
+        if not isinstance(span, Mix):
+            # What both trees have in common is grouped, so that it is evaluated once.
+            both = condense(rebuilt(span, [early for early, late in parts if early is late]))
+            parts = [(both, both), *differing]
+        return rebuilt(span, [early for early, _ in parts]), rebuilt(
+            span, [late for _, late in parts]
+        )
 
-    return compute([span], step, lambda node: () if isinstance(node, Knot) else node.parts)[0]
-
-
-def enclosure_between(span: Span, sides: Sides, early: Enclosure, late: Enclosure) -> Enclosure:
-    """Encloses `span`, from enclosures of its two trees and what they are charged.
-
-    Pruning only shortens paths, so the upper CDF owes nothing for it.
-    """
-    band, mean = spanning(early, late)
-    down, up = charges.owed(sides.charges), charges.owed(sides.charges._replace(pruning=0.0))
-    support, extent = Interval(span.low, span.high), span.high - sides.early.low
-    mean = Interval(mean.lower - up * extent, mean.upper + down * extent)
-    return Enclosure(widened(band, down, up, support), common(mean, support))
+    return [*map(condense, compute([root], step, outside_knots)[0])]

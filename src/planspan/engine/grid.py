@@ -86,7 +86,7 @@ def enclosure_of(span: Span, law: Gridded, step: float, risk: float) -> Enclosur
     """
     error, risk = drift.likely_range(law.drift, risk)
     lag = math.ceil(error.upper - error.lower)
-    _check_size(len(law.masses) + lag)
+    check_size(len(law.masses) + lag)
     cdf = cumulative(law.masses)
     places = np.arange(len(cdf) + lag, dtype=float)
     time = law.origin + (places + error.lower) * step
@@ -115,7 +115,7 @@ def _leaf(span: Span, grid: Grid) -> Gridded:
     if min(masses[0], masses[-1]) <= grid.tail:
         kept, losses = _kept_range(span.atoms, span.atoms, grid.tail)
         times = times.clip(*kept)
-    _check_size((times[-1] - times[0]) / grid.step)
+    check_size((times[-1] - times[0]) / grid.step)
     places = (times - times[0]) / grid.step
     cells = np.rint(places)
     error = NO_DRIFT if grid.is_lattice else drift.of_errors(places - cells, masses)
@@ -125,7 +125,7 @@ def _leaf(span: Span, grid: Grid) -> Gridded:
 
 def _smooth_leaf(span: Smooth, grid: Grid) -> Gridded:
     (low, high), losses = _kept_range(span.early, span.late, grid.tail)
-    _check_size((high - low) / grid.step)
+    check_size((high - low) / grid.step)
     edges = low + grid.step * np.arange(math.floor((high - low) / grid.step) + 2)
     edges[0], edges[-1] = span.low, span.high
     masses = cell_masses(span.law, edges.clip(max=span.high))
@@ -137,14 +137,14 @@ def _smooth_leaf(span: Smooth, grid: Grid) -> Gridded:
 
 def _kept_range(early: Atoms, late: Atoms, tail: float) -> tuple[Interval, Losses]:
     """Where to clamp a variable that lies between two laws with the same masses."""
-    first, last, lost = _tail_ends(late.masses, tail)
+    first, last, lost = tail_ends(late.masses, tail)
     low, high = float(early.times[first]), float(late.times[last])
     raised = float((low - early.times[:first]).dot(early.masses[:first]))
     lowered = float((late.times[last + 1 :] - high).dot(late.masses[last + 1 :]))
     return Interval(low, high), Losses(max(lost), raised, lowered)
 
 
-def _tail_ends(masses: Floats, tail: float) -> tuple[int, int, tuple[float, float]]:
+def tail_ends(masses: Floats, tail: float) -> tuple[int, int, tuple[float, float]]:
     """The first and last index to keep, and the masses outside them."""
     reach = len(masses) // 3 + 1
     rising, falling = masses[:reach].cumsum(), masses[: -reach - 1 : -1].cumsum()
@@ -160,7 +160,7 @@ def _clamped(law: Gridded, grid: Grid) -> Gridded:
     masses = law.masses
     if len(masses) < _WORTH_CUTTING or min(masses[0], masses[-1]) >= grid.tail:
         return law
-    first, last, (below, above) = _tail_ends(masses, grid.tail)
+    first, last, (below, above) = tail_ends(masses, grid.tail)
     kept = masses[first : last + 1].copy()
     kept[0] += below
     kept[-1] += above
@@ -174,7 +174,7 @@ def _sum(first: Gridded, second: Gridded, grid: Grid) -> Gridded:
     losses = first.losses.plus(second.losses)
     if len(second.masses) == 1:
         return Gridded(origin, first.masses, error, losses)
-    _check_size(len(first.masses) + len(second.masses))
+    check_size(len(first.masses) + len(second.masses))
     masses, round_off = convolve(first.masses, second.masses)
     return _clamped(Gridded(origin, masses, error, losses.plus(Losses(round_off=round_off))), grid)
 
@@ -210,7 +210,7 @@ def _mixture(first: Gridded, second: Gridded, weights: tuple[float, float], grid
     error = NO_DRIFT if grid.is_lattice else drift.of_either(first.drift, moved, weights)
     start = min(offset, 0)
     size = max(len(first.masses), offset + len(second.masses)) - start
-    _check_size(size)
+    check_size(size)
     masses = np.zeros(size)
     for law, weight, place in ((first, weights[0], -start), (second, weights[1], offset - start)):
         masses[place : place + len(law.masses)] += weight * law.masses
@@ -227,6 +227,6 @@ def _alignment(first: Gridded, second: Gridded, grid: Grid) -> tuple[int, Drift]
     return offset, drift.shifted(second.drift, distance - offset)
 
 
-def _check_size(cells: float) -> None:
+def check_size(cells: float) -> None:
     if cells > MAX_CELLS:
         raise TooFineError

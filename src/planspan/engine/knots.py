@@ -1,10 +1,10 @@
 """Knots: the parts of a network that no series or parallel step can take apart."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from planspan.engine.networks import Arc, Network, ends, in_parallel, in_series, long_paths, reduced
-from planspan.engine.spans import Span, constant, longest, rebuilt, total
+from planspan.engine.spans import Span, compute, constant, longest, rebuilt, total, walk, weights_of
 
 
 @dataclass(slots=True, eq=False)
@@ -60,3 +60,26 @@ def with_parts(span: Span, parts: Sequence[Span]) -> Span:
     if isinstance(span, Knot):
         return decomposed(reduced(with_spans(span.network, parts)))
     return rebuilt(span, parts)
+
+
+def outside_knots(span: Span) -> Sequence[Span]:
+    return () if isinstance(span, Knot) else span.parts
+
+
+def knot_weights(root: Span) -> dict[Knot, float]:
+    """Each knot with the number of times that an outcome passes it, on average."""
+    order = walk([root], outside_knots)
+    weights = dict.fromkeys(order, 0.0) | {root: 1.0}
+    for span, parts in reversed(order.items()):
+        for part, share in zip(parts, weights_of(span), strict=False):
+            weights[part] += weights[span] * share
+    return {span: weight for span, weight in weights.items() if isinstance(span, Knot)}
+
+
+def substituted(root: Span, replacements: Mapping[Knot, Span]) -> Span:
+    """The expression with each knot replaced."""
+
+    def step(span: Span, parts: list[Span]) -> Span:
+        return replacements[span] if isinstance(span, Knot) else rebuilt(span, parts)
+
+    return compute([root], step, outside_knots)[0]

@@ -1,25 +1,29 @@
 """Finding a step of which all times are whole multiples."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from fractions import Fraction
 
 import numpy as np
 
 from planspan.engine.continuous import Smooth
-from planspan.engine.spans import Finite, Span, Sum
+from planspan.engine.spans import Finite, Span, Sum, walk
 
 # Relative errors carry over unchanged to sums and maxima, and this is far below TIME_TOLERANCE.
 _ON_LATTICE = 1e-12
 
 
-def lattice_step(spans: Collection[Span], finest: float) -> float | None:
+def tree_lattice(roots: Sequence[Span], finest: float) -> float | None:
+    spans = walk(roots)
+    return lattice_step(spans, finest, all(isinstance(s, Sum) for s in spans if s.parts))
+
+
+def lattice_step(spans: Collection[Span], finest: float, is_sum: bool = False) -> float | None:
     """The coarsest common step of these subexpressions, unless it is below `finest`.
 
     A plain sum needs a common step only for each term's values above its lowest.
     """
     if any(isinstance(span, Smooth) for span in spans):
         return None
-    is_sum = all(isinstance(span, Sum) for span in spans if span.parts)
     leaves = [span for span in spans if not span.parts]
     columns = [s.atoms.times if isinstance(s, Finite) else np.array([s.low]) for s in leaves]
     # Most inputs have no lattice, which a few values show at once.

@@ -1,5 +1,6 @@
 """The certain methods, from a task structure to an enclosure."""
 
+import contextlib
 import math
 from collections.abc import Sequence
 
@@ -11,14 +12,13 @@ from planspan.core.tasks import Structure, tasks_of
 from planspan.engine import charges
 from planspan.engine.charges import SHARES, Charges
 from planspan.engine.condensing import Condenser
-from planspan.engine.conditioning import knot_weights
 from planspan.engine.continuous import Smooth
 from planspan.engine.convolution import UNIT_ROUND_OFF
 from planspan.engine.dependence import World, worlds
 from planspan.engine.enclosures import Enclosure, mixed, spanning, widened
 from planspan.engine.exact import without_knots
 from planspan.engine.graphs import graph_enclosure
-from planspan.engine.knots import Knot, decomposed
+from planspan.engine.knots import Knot, decomposed, knot_weights
 from planspan.engine.leaves import Leaves, expression, leaves_of
 from planspan.engine.pruning import pruned
 from planspan.engine.published import published_enclosure
@@ -31,7 +31,8 @@ from planspan.engine.work import Meter
 # The work that a budget of 1 allows, in the units of `work`.
 WORK = 2e8
 # Graphs with this few outcomes are answered exactly.
-_FEW_OUTCOMES = 2_000
+_FEW_OUTCOMES = 60_000
+_EXACT_WORK = 1e8
 
 
 def enclose(
@@ -120,9 +121,10 @@ def _refined(span: Span, leaves: Leaves, question: Question, meter: Meter) -> En
     if span.is_fixed:
         return exact_enclosure(span)
     if knot_weights(span):
-        if _outcomes(leaves) > _FEW_OUTCOMES:
-            return graph_enclosure(span, question, condense, meter)
-        span = without_knots(span, condense)
+        if _outcomes(leaves) <= _FEW_OUTCOMES:
+            with contextlib.suppress(LimitError):
+                return exact_enclosure(condense(without_knots(span, condense, _EXACT_WORK / 4)))
+        return graph_enclosure(span, question, condense, meter)
     return tree_enclosures([condense(span)], question, meter)[0]
 
 
@@ -142,7 +144,7 @@ def _exact(structure: Structure, world: World, leaves: Leaves) -> Enclosure:
         inner = decomposed(network)
     condense = _condenser(leaves)
     try:
-        band, mean = exact_enclosure(condense(without_knots(inner, condense)))
+        band, mean = exact_enclosure(condense(without_knots(inner, condense, _EXACT_WORK)))
     except LimitError as error:
         raise LimitError(f"method exact does not fit: {error.cause}. Use method auto") from None
     band = widened(band, risk, 0.0, Interval(span.low, span.high))

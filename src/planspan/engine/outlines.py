@@ -39,6 +39,8 @@ def _outline(span: Span, parts: list[Outline]) -> Outline:
     if not parts:
         ends = Interval(span.low, span.high)
         return Outline(ends, 0, 1, 1.0, 0) if span.is_fixed else Outline(ends, 1, math.inf, 0.0, 1)
+    if len(parts) == 1:
+        return parts[0]
     a, b = parts
     roundings, bias = max(a.roundings, b.roundings), max(a.bias, b.bias)
     if isinstance(span, Mix):

@@ -5,12 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal
 
 from planspan.core.bands import Interval
-from planspan.core.distributions import Discrete
+from planspan.core.distributions import Discrete, fixed
 from planspan.core.tasks import Composite, Structure, Task, TaskGraph, Tree, with_durations
 from planspan.engine.atoms import STEP_ROUND_OFF
-from planspan.engine.charges import SHARES
-from planspan.engine.condensing import Condenser
-from planspan.engine.conditioning import Precision, Search, Sides, knot_weights
+from planspan.engine.charges import SHARES, Charges
 from planspan.engine.continuous import Smooth, discretized
 from planspan.engine.dependence import World
 from planspan.engine.enclosures import (
@@ -21,12 +19,14 @@ from planspan.engine.enclosures import (
     spanning,
     widened,
 )
-from planspan.engine.graphs import enclosure_between, with_pruned_knots
+from planspan.engine.graphs import charged, without_rare_arcs
+from planspan.engine.knots import knot_weights, substituted
 from planspan.engine.leaves import Leaves, expression
 from planspan.engine.paper.network import network_bounds
 from planspan.engine.paper.trimming import Side
 from planspan.engine.spans import Max, Span, compute, constant, finite, law_of, operands
 from planspan.engine.ties import combinations
+from planspan.engine.untangling import Input, Use, untangled
 from planspan.engine.work import Meter
 
 Budgets = Literal["trim", "tight"]
@@ -48,9 +48,9 @@ def published_enclosure(
         finite_leaves: Mapping[Any, Span], is_late: bool
     ) -> Iterator[tuple[float, list[Span]]]:
         for weight, times in combinations(list(leaves.ties.values()), cells, is_late):
-            fixed = dict(zip(leaves.ties, map(constant, times), strict=True))
+            drawn = dict(zip(leaves.ties, map(constant, times), strict=True))
             pairs = zip(world.owners, leaves.spans, strict=True)
-            yield weight, [fixed.get(owner) or finite_leaves.get(s, s) for owner, s in pairs]
+            yield weight, [drawn.get(owner) or finite_leaves.get(s, s) for owner, s in pairs]
 
     def enclosures() -> Iterator[tuple[float, Enclosure]]:
         nonlocal is_proven
@@ -68,32 +68,37 @@ def _one_side(
 ) -> tuple[Enclosure, bool]:
     """An enclosure of which only `side` is a bound, and whether the structure is a tree."""
     span = expression(structure, spans)
-    sides, is_tree = Sides(span, span), not knot_weights(span)
-    if not is_tree:
-        meter, epsilon = Meter(0), epsilon * (1 - SHARES.pruning)
-        root = with_pruned_knots(span, SHARES.pruning * epsilon, meter)
-        sides = Search(root, Condenser(0), Precision(0, 0), 0.0, meter).sides()
-        is_tree = sides.early is sides.late
-    tree = (
-        _tree_of(sides.early if side == "upper" else sides.late)
-        if isinstance(structure, TaskGraph)
-        else with_durations(structure, map(_discrete, spans))
-    )
+    root, risk = without_rare_arcs(span, SHARES.pruning * epsilon, Meter(0))
+    knots = knot_weights(root)
+    if isinstance(structure, TaskGraph):
+        trees = {k: untangled(k.network, 0.0, math.inf, 0, Meter(0)) for k in knots}
+        tree: Structure = _tree_of(substituted(root, trees), side)
+    else:
+        tree = with_durations(structure, map(_discrete, spans))
     assert not isinstance(tree, TaskGraph)
-    law = network_bounds(tree, epsilon, side, budgets)
+    law = network_bounds(tree, epsilon - risk, side, budgets)
     round_off = STEP_ROUND_OFF * (tree.size if isinstance(tree, Composite) else 1)
     band = widened(
         band_between(law, law), round_off, round_off, Interval(0.0, float(law.times[-1]))
     )
     enclosure = Enclosure(band, mean_within(band))
-    return enclosure_between(span, sides, enclosure, enclosure), is_tree
+    return charged(span, enclosure, Charges(pruning=risk), Charges()), not knots
 
 
-def _tree_of(root: Span) -> Tree:
+def _tree_of(root: Span, side: Side) -> Tree:
+    """Uses of a shared span become copies for the lower CDF, and are pinned for the upper."""
+
+    def parts_of(span: Span) -> Sequence[Span]:
+        return (span.span,) if isinstance(span, Input) else operands(span)
+
     def step(span: Span, parts: list[Tree]) -> Tree:
-        return Composite(isinstance(span, Max), tuple(parts)) if parts else Task(_discrete(span))
+        if isinstance(span, Use) and side == "upper" and not span.is_main:
+            return Task(fixed(span.low))
+        if len(parts) > 1:
+            return Composite(isinstance(span, Max), tuple(parts))
+        return parts[0] if parts else Task(_discrete(span))
 
-    return compute([root], step, operands)[0]
+    return compute([root], step, parts_of)[0]
 
 
 def _discrete(span: Span) -> Discrete:

@@ -17,11 +17,11 @@ from planspan.engine.enclosures import (
 )
 from planspan.engine.exact import exact_law
 from planspan.engine.grid import MAX_CELLS, Grid, enclosure_of, on_grid
-from planspan.engine.lattice import lattice_step
-from planspan.engine.multiscale import MAX_SIZE, trimmed_enclosure
+from planspan.engine.lattice import tree_lattice
 from planspan.engine.outlines import Outline, outlines
 from planspan.engine.questions import Question
 from planspan.engine.spans import Span, walk
+from planspan.engine.trimming import MAX_SIZE, trimmed_enclosure
 from planspan.engine.work import Meter, TooFineError
 
 _FEW_VALUES = 20_000
@@ -63,7 +63,7 @@ def _on_grids(
     room = question.epsilon * (1 - 2 * (SHARES.rounding + SHARES.tails))
     step = 0.93 * question.leeway(roots[0], room) / max(shape.lag(risk) for shape in shapes)
     extent = max(min(root.high - root.low, 12 * math.sqrt(root.variance)) for root in roots)
-    lattice = lattice_step(walk(roots), max(extent, step) / MAX_CELLS)
+    lattice = tree_lattice(roots, max(extent, step) / MAX_CELLS)
     has_atoms = max(shape.peak for shape in shapes) > question.epsilon and not question.focus
     last_gap, shrink = math.inf, 1.0
     while lattice or not has_atoms:

@@ -21,3 +21,8 @@ class Meter:
     @property
     def left(self) -> float:
         return self.allowed - self.spent
+
+    @property
+    def is_overdrawn(self) -> bool:
+        """Whether work planned to fit the budget has run far past it."""
+        return self.spent > 1.5 * self.allowed

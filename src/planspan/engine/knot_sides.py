@@ -1,0 +1,96 @@
+"""An early and a late law for one knot, on a grid or by trimming."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from planspan.engine import drift
+from planspan.engine.atoms import Atoms, collect
+from planspan.engine.cells import CellAlgebra, Row
+from planspan.engine.charges import Charges
+from planspan.engine.conditioning import Side
+from planspan.engine.drift import NO_DRIFT, Drift
+from planspan.engine.grid import Grid, on_grid
+from planspan.engine.slicing import Tangle, Treatment
+from planspan.engine.spans import Max, Span, compute, constant, finite
+from planspan.engine.trimming import TrimAlgebra
+from planspan.engine.untangling import Input, Shared
+from planspan.engine.work import Meter, TooFineError
+
+
+class KnotSides(NamedTuple):
+    """Laws around the knot's, but for what the upper and the lower CDF are charged.
+
+    `lag` is the time by which rounding alone keeps them apart.
+    """
+
+    early: Span
+    late: Span
+    up: Charges
+    down: Charges
+    lag: float = 0.0
+
+
+def leaf_spans(tangle: Tangle) -> dict[Span, Span]:
+    """Each input or constant with the tree it stands for."""
+    return {s: s.span if isinstance(s, Input) else s for s in tangle.nodes if not s.parts}
+
+
+def sides_on_grid(
+    tangle: Tangle, treatments: Mapping[Shared, Treatment], grid: Grid, risk: float, meter: Meter
+) -> KnotSides:
+    """Round each input once, and bound the rounded knot. Raises `TooFineError`.
+
+    The true knot differs from the rounded one by the rounding error of some path, which leaves
+    its likely range with probability at most `risk` on either side.
+    """
+    leaves = leaf_spans(tangle)
+    rows, errors, tails, round_off = {}, {}, 0.0, 0.0
+    for leaf, law in zip(leaves, on_grid([*leaves.values()], grid, meter), strict=True):
+        place = law.origin / grid.step
+        if place > 2**45:
+            raise TooFineError
+        rows[leaf] = Row(round(place + drift.center(law.drift)), law.masses)
+        errors[leaf] = drift.shifted(law.drift, 0 if grid.is_lattice else place - rows[leaf].start)
+        tails, round_off = tails + law.losses.tails, round_off + law.losses.round_off
+    whole = NO_DRIFT if grid.is_lattice else compute([tangle.root], _drift, memo=errors)[0]
+    error, risk = drift.likely_range(whole, risk)
+
+    def side(is_late: bool, operations: float) -> tuple[Span, Charges]:
+        algebra = CellAlgebra(rows, grid.tail, meter)
+        start, masses = Side(tangle, treatments, algebra, is_late, meter).law(tangle.root)[()]
+        mass, held = float(masses.sum()), np.flatnonzero(masses)
+        noise = round_off + 2 * operations * algebra.round_off
+        charges = Charges(0.0, tails + abs(1 - mass), risk, min(noise, 1.0))
+        low, high = tangle.root.low, tangle.root.high
+        if not mass > 0.5:
+            return constant(high if is_late else low), Charges()
+        times = ((held + (start + error[is_late])) * grid.step).clip(low, high)
+        return finite(collect(times, masses[held] / mass)), charges
+
+    # Round-off is copied along with the spans that the late side copies.
+    copies = compute([tangle.root], lambda _, parts: min(1 + sum(parts), 1e100))[0]
+    (early, up), (late, down) = side(False, len(tangle.nodes)), side(True, copies)
+    return KnotSides(early, late, up, down, (error.upper - error.lower) * grid.step)
+
+
+def _drift(span: Span, parts: list[Drift]) -> Drift:
+    if len(parts) == 1:
+        return parts[0]
+    return drift.of_either(*parts) if isinstance(span, Max) else parts[0] + parts[1]
+
+
+def sides_by_trimming(
+    tangle: Tangle, treatments: Mapping[Shared, Treatment], size: int, meter: Meter
+) -> tuple[KnotSides, bool]:
+    """The two sides, and whether any law had to be trimmed. Raises `TooFineError`."""
+    laws: list[Atoms] = []
+    charges, largest = [], 0
+    for is_late in (False, True):
+        algebra = TrimAlgebra(size, is_late, meter)
+        rough = Side(tangle, treatments, algebra, is_late, meter).law(tangle.root)
+        laws.append(rough.law._replace(masses=rough.law.masses / rough.law.masses.sum()))
+        charges.append(Charges(round_off=min(2 * rough.round_off, 1.0)))
+        largest = max(largest, algebra.largest)
+    return KnotSides(finite(laws[0]), finite(laws[1]), charges[0], charges[1]), largest > size
