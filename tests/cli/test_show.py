@@ -76,7 +76,7 @@ def test_a_flat_plan_gets_a_timeline_for_each_vehicle():
 
 
 def test_the_tree_of_a_flat_plan_needs_a_domain_and_problem():
-    assert "--order hierarchy recovers it" in show("-", "--tree", stdin=RELAY).stdout
+    assert "Given --domain and --problem" in show("-", "--tree", stdin=RELAY).stdout
 
 
 def test_a_tree_is_recovered_without_changing_the_order_of_the_timelines(tmp_path):

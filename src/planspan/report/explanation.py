@@ -121,8 +121,8 @@ def _listing(kind: str, influences: Sequence[Influence], explanation: Explanatio
     )
     never = sum(not one.critical for one in influences)
     others = len(influences) - len(shown) - never
-    notes = [f"{others:,} sometimes critical"] * bool(others)
-    notes += [f"{never:,} never critical"] * bool(never)
+    notes = [f"{others:,} more with some critical runs"] * bool(others)
+    notes += [f"{never:,} critical in no run"] * bool(never)
     head = (kind, "critical", "on path", *["gain"] * has_gain, "saves")
     return Listing(head, rows, f"Not listed: {', '.join(notes)}." if notes else "")
 

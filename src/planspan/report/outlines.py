@@ -11,7 +11,8 @@ from planspan.core.tasks import Task, TaskGraph, Tree
 MAX_INDENT = 24
 _MOST_PREDECESSORS = 8
 NO_TREE = (
-    "The planner printed no task tree. With --domain and --problem, --order hierarchy recovers it."
+    "The planner printed no task tree. Given --domain and --problem, `planspan show` recovers it, "
+    "and so does an --order that includes hierarchy."
 )
 
 
