@@ -62,7 +62,7 @@ def time_plan(plan: PrintedPlan, model: Model, distances: Distances) -> Timing:
         tuple(holds),
         tuple(timer.vehicles),
         model.scenarios,
-        (*getattr(plan, "warnings", ()), *timer.warnings()),
+        (*plan.warnings, *timer.warnings()),
         tuple(timer.assumptions()),
     )
 

@@ -129,7 +129,9 @@ def _heads_matrix(source: Source, row: _Row, below: list[_Row]) -> bool:
     labels = row.cells[1 : _width(row)]
     if not labels or not below or not all(labels) or len(below[0].cells) < 2:
         return False
-    if not all(map(_is_entry, below[0].cells[1:])):
+    # Most will do, so that one damaged cell is reported as such.
+    entries = [_is_entry(cell) for cell in below[0].cells[1 : _width(below[0])]]
+    if entries and 2 * sum(entries) <= len(entries):
         return False
     if not row.cells[0]:
         return True

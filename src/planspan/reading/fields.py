@@ -6,7 +6,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from planspan.core.distributions import checked_number, checked_time
 from planspan.core.errors import LimitError, PlanspanError, suggestion
-from planspan.core.limits import MAX_POINTS
+from planspan.core.limits import MAX_POINTS, MAX_TIME
 from planspan.reading.text import Source
 
 _T = TypeVar("_T")
@@ -108,6 +108,8 @@ class Field:
 
     def amount(self, what: str) -> float:
         """A number that is not negative."""
+        if type(self.value) in (int, float) and 0 <= self.value <= MAX_TIME:
+            return float(self.value) + 0.0  # the usual case, many times faster than the check
         return self.build(checked_time, self._numeric(), what)
 
     def _numeric(self) -> object:

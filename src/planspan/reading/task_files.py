@@ -1,5 +1,7 @@
 """JSON task trees and task graphs, which carry their own structure and durations."""
 
+import contextlib
+import gc
 import itertools
 import re
 from collections import defaultdict
@@ -53,6 +55,19 @@ def _opening(text: str) -> int | None:
     return None
 
 
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of objects and no cycles; collections would take half the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def read_task_file(source: Source) -> Plan:
     """The tree or graph in the file. Raises `PlanspanError` with the line of whatever is wrong."""
     start = _opening(source.text) or 0

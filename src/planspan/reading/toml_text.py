@@ -17,6 +17,10 @@ _STATEMENT = re.compile(
     rf"""^[ \t]*+(?:{_DOTTED}[ \t]*+=(?!=)|\[\[?[ \t]*+{_DOTTED}[ \t]*+\]\]?[ \t]*+(?:\#.*)?$)""",
     re.MULTILINE,
 )
+_LOST_SETTING = r"""
+      ^[^\w\n\#]*+ (?:KNOWN) (?: \.\w | \] | [^\w\n]{0,9}? (?: ["'=] | [ \t:]\d{1,3}[ \t]*$ ))
+    | ^[\w-]++[ \t][\w-]++[ \t]*=[ \t]*["']  # a key with a space in it
+"""
 _LONG_KEY = re.compile(rf"(?:\.[ \t]*+{_KEY}[ \t]*+){{{_MAX_KEY_PARTS}}}")
 _COMMENT = re.compile(r"""("(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')|#.*""")
 _POSITION = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)")
@@ -31,9 +35,8 @@ def read_toml(source: Source, known: Collection[str]) -> Field:
     first = _STATEMENT.search(text)
     if not first:
         raise source.error("this is not a model: it has no TOML line such as 'key = value'", 1)
-    keys = "|".join(known)
-    setting = rf"""^[^\w\n\#]*+(?:{keys})(?:\.\w|\]|[^\w\n]*?(?:["'=].*|[ \t:]\d{{1,3}}[ \t]*)$)"""
-    if lost := re.search(setting, text[: first.start()], re.IGNORECASE | re.MULTILINE):
+    setting = _LOST_SETTING.replace("KNOWN", "|".join(known))
+    if lost := re.search(setting, text[: first.start()], re.IGNORECASE | re.MULTILINE | re.VERBOSE):
         raise source.error_at("not valid TOML: expected 'key = value' or '[table]'", lost.start())
     # Blanks stand for what is skipped, so that offsets and lines stay those of the file.
     body = re.sub(r"[^\n]", " ", text[: first.start()]) + text[first.start() :]

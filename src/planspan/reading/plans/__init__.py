@@ -1,6 +1,5 @@
 """Planner output to plans. The layout is told from the content, never from the file name."""
 
-import dataclasses
 import itertools
 import re
 
@@ -11,7 +10,9 @@ from planspan.reading.plans.sequential import is_broken_step
 from planspan.reading.plans.transcript import Search, read_searches
 from planspan.reading.text import Source
 
+MAX_LINES = 1_000_000
 MAX_WORDS = 3_000_000
+_NAMED_FAILURES = 20
 
 _FLAGS = re.IGNORECASE | re.MULTILINE
 _DEFINITION = re.compile(
@@ -21,6 +22,8 @@ _DEFINITION = re.compile(
 )
 _REPORT = re.compile(r'\s*(?:<(?:!doctype|html|\?xml|svg)|\{\s*"schema"\s*:)', _FLAGS)
 _PLANNER_OUTPUT = re.compile(r"^[ \t\[]*(?:plan cost:|plans:|totals:|==>|\* |[\w-]+> )", _FLAGS)
+_BEGINNING = re.compile(r"\[?plan cost|\d+ plan\(s|defining [pd]|={2,}[\s\d:(]*\Z", _FLAGS)
+_STEP = re.compile(r"([\d.]+:\s*)?\(")
 _CODE_FENCE = re.compile(r"^```", _FLAGS)
 _MARKDOWN_HEADING = re.compile(r"^#+ \w", _FLAGS)
 
@@ -42,21 +45,22 @@ def read_plans(source: Source) -> tuple[PrintedPlan, ...]:
     if not found:
         cause = f"no plan found: the planner reports none for {_problems(failed)}"
         raise source.error(cause, failed[0].line, kind=NoPlanError)
-    plans = [
-        PrintedPlan(source.name, index, plan.actions, plan.hierarchy, problem)
+    failures = (f"the same file reports no plan for {_problems(failed)}",) if failed else ()
+    return tuple(
+        PrintedPlan(
+            source.name, index, plan.actions, plan.hierarchy, problem, plan.warnings + failures
+        )
         for index, (problem, plan) in enumerate(found, 1)
-    ]
-    if failed:
-        warnings = (f"the same file reports no plan for {_problems(failed)}",)
-        return tuple(dataclasses.replace(plan, warnings=warnings) for plan in plans)
-    return tuple(plans)
+    )
 
 
 def _problems(searches: list[Search]) -> str:
-    return ", ".join(
+    names = [
         f"problem '{search.problem}'" if search.problem else f"the search at line {search.line}"
-        for search in searches
-    )
+        for search in searches[:_NAMED_FAILURES]
+    ]
+    more = len(searches) - len(names)
+    return ", ".join(names) + (f" and {more} more" if more else "")
 
 
 def _check_kind(source: Source) -> None:
@@ -76,6 +80,8 @@ def _check_kind(source: Source) -> None:
 def _check_size(source: Source) -> None:
     """Refuses at the speed of a regular expression what would be slow to parse."""
     text = source.text
+    if text.count("\n") > MAX_LINES:
+        raise LimitError(f"the file has more than the limit of {MAX_LINES:,} lines", source.name)
     if (
         len(text) > MAX_WORDS
         and re.subn(r"[^\s()]+|[()]", "", text, count=MAX_WORDS + 1)[1] > MAX_WORDS
@@ -92,8 +98,8 @@ def _check_size(source: Source) -> None:
 def _nothing_found(source: Source) -> PlanspanError:
     start = len(source.text) - len(source.text.lstrip())
     first = source.text[start:].partition("\n")[0]
-    if first.startswith("(") and is_broken_step(first):
-        return source.error_at("the plan is cut off or damaged: this is not a whole step", start)
+    if _BEGINNING.match(source.text, start) or (_STEP.match(first) and is_broken_step(first)):
+        return source.error_at("the plan that starts here is cut off or damaged", start)
     return source.error_at(
         "this is not a plan: expected the output of JSHOP2, SHOP2 or SHOP3, an IPC plan or a "
         "JSON task file",

@@ -12,7 +12,7 @@ MAX_TERM_DEPTH = 100
 
 ABBREVIATION = re.compile(r"(?<![^\s(])(#|\.\.\.?)(?![^\s)])")
 ABBREVIATED = (
-    "Lisp abbreviated the plan; set *print-length* and *print-level* (and *print-lines*) to nil "
+    "Lisp abbreviated the plan; set *print-length* and *print-level* to nil (*print-lines* too) "
     "and print it again"
 )
 
@@ -23,21 +23,22 @@ _OPENING = re.compile(
       (?P<step> (\d+(\.\d+)?[ \t]*:[ \t]*)? (?=\((?!\s*(\(|nil[\s)]|\#[\s)]))) )
     | (?P<cost> ;+[ \t]*cost[ \t]*=[ \t]*\d.* )                          # Fast Downward's last line
     | (?P<heading> ;*[ \t]*(plan|solution)[ \t]*\#?\d+[ \t]*:?[ \t]*$ )
-    | (?P<comment> ;.* | \#\|(?s:.*?)\|\# )
+    | (?P<comment> ;.* | \#\|(?:[^\#|]++|\#(?!\|)|\|(?!\#))*+\|\# )
     | (?P<count> \d{1,9}[ \t]+plan\(s\)[ \t]+were[ \t]+found.* )
     | (?P<jshop2> .{0,200}? (?=plan[ \t]+cost:[ \t]*(-?\d+[.,][\de-]+[ \t]*$|\d+\s*(\(!|-{20}))) )
     | (?P<nothing> (\[\]|nil)[ \t]*$ | .{0,80}?unable[ ]to[ ]find[ ]a[ ]plan.*
         | (no[ ](plans?|solutions?)[ ](was[ ]|were[ ])?found|search[ ]stopped[ ]without[ ]f).* )
     | (?P<bracket> \][ \t]*$ )
     | (?P<hierarchical> (?===>[ \t]*$) )
-    | (?P<orphan> (<==|root([ \t]+\d+)+)[ \t]*$ )
-    | (?P<ruled> ={20,}[ \t]*\n (?=\s*\d+:[ \t]*\([^\s()!]*!) )          # the SHOP3 command
+    | (?P<orphan> (<==|root(?:[ \t]+\d+)++)[ \t]*$ )
+    | (?P<ruled> ={20,} (?=\s+\d+:[ \t]*\([^\s()!]*!)                    # the SHOP3 command
+        | \A={70} (?=\n={70}\s*\Z) )
     | (?P<defining> .{0,80}?defining[ \t]+problem[ \t]+\S+[ \t]+\.\.\..* )
     | (?P<run> (problem[ \t].{0,200}?[ \t]with[ \t]+)?:which[ \t]*=.* | (?=totals:[ \t]+plans) )
     | (?P<printed> (plans|plan[ \t]+trees|solution[ ]plan[ ]found[ ]successfully\.+):
         (?=\s*(\(|nil\b|\#\s|\Z)) )
     | (?P<value> (?=\() )
-    | (?P<prompt> (([*?]|[\w\[\].-]*([ ]\d+[ ])?>|[\w.-]+\(\d+\):)[ \t]+)+ (?=\(|nil[ \t]*$) )
+    | (?P<prompt> (([*?]|[\w\[\].-]*([ ]\d+[ ])?>|[\w.-]+\(\d+\):)[ \t]+){1,99} (?=\(|nil[ \t]*$) )
     """,
     _FLAGS,
 )
@@ -46,7 +47,9 @@ _TERMINATORS = {
     "hierarchical": (r"^[ \t]*(<==|==>)", "its closing '<=='"),
     "ruled": (r"^[ \t]*={20,}", "its closing line of '='"),
 }
-_TOTALS = re.compile(r"^[ \t]*totals:.*\s+\d{1,9}[ \t]+\S+[ \t]+\S+.* | :which[ \t]*=", _FLAGS)
+_TOTALS = re.compile(
+    r"totals:[ \t]+plans.*\n\s*\d{1,9}[ \t]+\S+[ \t]+\S+.* | :which[ \t]*=", _FLAGS
+)
 _STEP_TAIL = re.compile(r"[ \t]*(:[ \t]*-?[\d.]+|\[[^\]\n]*\])?[ \t]*(;.*)?$|[ \t]*(?=\()", _FLAGS)
 _LISP_CODE = re.compile(
     r"""\( (?![^\s()!]*!)
@@ -60,9 +63,12 @@ _LISP_CODE = re.compile(
 )
 _ACTION = re.compile(r"\([^\s()!]*!+\w")
 _LOST_ACTION = re.compile(r"(\d+:\s*)?\(+[^\s()!]*!+\w|.*\(\([^\s()!]*!+\w")
-_ONLY_NIL = re.compile(r"\((\s*nil)+\s*\)", re.IGNORECASE)
+_VALUE = re.compile(r"\(\s*(\(|#[\s)]|nil[\s)]|\.\.|\Z)", re.IGNORECASE)
+_ONLY_NIL = re.compile(r"\((?:\s*nil)++\s*\)", re.IGNORECASE)
 _FLAT = r"""\([^()";|]*+\)"""
-_SKIPPED = r""" "(?:[^"\\\n]|\\.)*+" | ;.* | \#\|(?s:.*?)\|\# | \|[^|\n]*\| """
+_SKIPPED = (
+    r""" "(?:[^"\\\n]|\\.)*+" | ;.* | \#\|(?:[^\#|]++|\#(?!\|)|\|(?!\#))*+\|\# | \|[^|\n]*\| """
+)
 _PARENTHESIS = re.compile(rf"{_FLAT} | {_SKIPPED} | (?P<open>\() | (?P<close>\))", re.VERBOSE)
 _VISIBLE = re.compile(r"\S")
 
@@ -110,8 +116,7 @@ def _next_section(source: Source, start: int) -> tuple[str, int, int]:
     if kind == "step":
         return _step(source, start, end)
     if kind == "prompt":
-        is_output = text[end] != "(" or text[end + 1 : end + 2] in "(nN" or _ACTION.match(text, end)
-        if is_output:
+        if _VALUE.match(text, end) or _ACTION.match(text, end) or text[end] != "(":
             return "comment", start, end
         return "noise", start, _small_form_end(text, end) or _line_end(text, start)
     if kind in _TERMINATORS:
@@ -154,17 +159,15 @@ def _printed(source: Source, after_label: int) -> tuple[str, int, int]:
         raise source.error_at(ABBREVIATED, start)
     if visible[0] != "(":
         return "nothing", start, _line_end(source.text, start)
-    if not re.compile(r"\(\s*([(#]|nil[\s)]|\.\.)", re.IGNORECASE).match(source.text, start):
+    if not _VALUE.match(source.text, start):
         return "comment", after_label, start  # a title above a list of steps
     return _value(source, start, "printed")
 
 
 def _value(source: Source, start: int, kind: str) -> tuple[str, int, int]:
     text = source.text
-    end = _form_end(text, start, len(text), len(text))
+    end = _form_end(text, start)
     if end is None:
-        if kind == "value" and not _ACTION.search(text, start, start + 10_000):
-            return _noise(source, start)
         cause = "the plan is cut off or damaged: the list that opens here is never closed"
         raise source.error_at(cause, start)
     if stray := re.compile(r"[ \t]*\)").match(text, end):
@@ -180,7 +183,7 @@ def _value(source: Source, start: int, kind: str) -> tuple[str, int, int]:
 def _terminator_end(source: Source, kind: str, start: int) -> int:
     pattern, description = _TERMINATORS[kind]
     text = source.text
-    found = re.compile(pattern, re.IGNORECASE | re.MULTILINE).search(text, start + 1)
+    found = re.compile(pattern, re.IGNORECASE | re.MULTILINE).search(text, _line_end(text, start))
     # The other alternative of each pattern is the opening of the next plan.
     if not found or found[0].endswith((":", ">")):
         raise source.error_at(
@@ -191,19 +194,21 @@ def _terminator_end(source: Source, kind: str, start: int) -> int:
 
 def _small_form_end(text: str, start: int) -> int | None:
     """The end of a step or command. Its lines after the first are indented."""
-    return _form_end(text, start, MAX_TERM_DEPTH + 1, None)
+    return _form_end(text, start, is_small=True)
 
 
-def _form_end(text: str, start: int, deepest: int, stop: int | None) -> int | None:
+def _form_end(text: str, start: int, is_small: bool = False) -> int | None:
     depth = 0
     for token in _PARENTHESIS.finditer(text, start):
-        if stop is None and depth and text.startswith("\n(", token.start() - 1):
+        if (
+            is_small
+            and depth
+            and (depth > MAX_TERM_DEPTH or text.startswith("\n(", token.start() - 1))
+        ):
             return None
         depth += (token.lastgroup == "open") - (token.lastgroup == "close")
         if depth == 0:
             return token.end()
-        if depth > deepest:
-            return None
     return None
 
 

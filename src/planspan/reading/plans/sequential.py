@@ -9,18 +9,23 @@ from planspan.reading.plans.sections import Section
 from planspan.reading.plans.syntax import Call, Found, TermBuilder, parse
 from planspan.reading.text import Source
 
-_WORD = re.compile(r"[^\s()!:]+")
+_LONGEST_STEP = 1000
+_WORD = re.compile(r"[^\s()\[\]{}!:,]+")
 _BROKEN_STEP = re.compile(
     r"""
-      !\w | .*\(!\w                 # SHOP's mark of an action
-    | (\d+:\s*)?\([^()]*$           # a list that is not closed
-    | [^()]*\)\s*(:\s*[\d.]+\s*)?$  # or not opened
-    | \([^\s()]+\s[^()]*\)\S        # or with something stuck to its end
-    | [^\s()]+\([^\s()]+\s[^()]*\)\s*$  # or to its start
+      !\w | .*\(!\w                             # SHOP's mark of an action
+    | \(\([^()]*\)\)\s*$                        # a list that is opened twice
+    | \([^\s()]+\s[^()]*\)\S                    # or has something stuck to its end
+    | [^\s()]+\([^\s()]+\s[^()]*\)\s*$          # or to its start
+    | \([^"]*"[^"]*$                            # or a lone quote in it
+    | .*(\ufffd|(?!\#\#)[@#$%^&~?]{3})  # noise where a step may have been
     """,
     re.VERBOSE,
 )
-_LABEL_ONLY = re.compile(r"\d+\s*(:.*)?$")
+_ENUMERATED = re.compile(r"\w{1,2}\)\s")
+# Statistics, prompts, rules and the values that a REPL echoes.
+_USUAL_ENDING = re.compile(r".*[\d>$]|\W*$|[*?] |(nil|t|done|end|bye)\W*$", re.IGNORECASE)
+_LABELLED = re.compile(r"[^\s\d]{0,3}\d+(\.\d+)?\s*:(?!\d)|[\d.]+\s*$")
 
 
 class _Step(NamedTuple):
@@ -71,24 +76,34 @@ def _numbered(source: Source, section: Section, steps: list[_Step]) -> list[list
 
 def is_broken_step(line: str) -> bool:
     """Whether a line has the shape of a step that lost or gained a few characters."""
-    return bool(_BROKEN_STEP.match(line))
+    is_unbalanced = line.count("(") != line.count(")") - bool(_ENUMERATED.match(line))
+    return is_unbalanced or bool(_BROKEN_STEP.match(line[:_LONGEST_STEP]))
 
 
 def check_neighbour(source: Source, steps: Section, plan: Found, neighbour: Section) -> None:
     """Refuses to skip a line beside a plan that may be what is left of its first or last step."""
     line = source.text[neighbour.start : neighbour.end].lower()
-    words = _WORD.findall(line)
+    words = _WORD.findall(line, 0, _LONGEST_STEP)
     names = {action.name for action in plan.actions}
     known = names | {term_text(term) for action in plan.actions for term in action.arguments}
-    is_numbered = source.text[steps.start].isdigit() and neighbour.start > steps.start
+    is_numbered = source.text[steps.start].isdigit()
     if (
         is_broken_step(line)
         or 2 * sum(word in known for word in words) > len(words)
         or (words and words[0] in names and len(words) <= 1 + _most_arguments(plan))
-        or (is_numbered and _LABEL_ONLY.match(line))
+        or (is_numbered and _LABELLED.match(line))
     ):
         cause = "this looks like a damaged step of the plan; mend it, or start it with ';'"
         raise source.error(cause, neighbour.line)
+
+
+def with_ending_noted(source: Source, plan: Found, following: Section) -> Found:
+    """Warns of words after the last step: "Killed", say, is the only sign of a cut-off list."""
+    line = source.text[following.start : following.end].partition("\n")[0]
+    if _USUAL_ENDING.match(line):
+        return plan
+    warning = f"line {following.line} is not a step, so the plan ends before it: {line:.60}"
+    return plan._replace(warnings=(warning,))
 
 
 def _most_arguments(plan: Found) -> int:

@@ -22,6 +22,7 @@ class Found(NamedTuple):
 
     actions: tuple[Action, ...]
     hierarchy: Decomposition | None = None
+    warnings: tuple[str, ...] = ()
 
 
 class Call(NamedTuple):

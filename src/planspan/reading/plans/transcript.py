@@ -10,7 +10,12 @@ from planspan.reading.names import object_name
 from planspan.reading.plans.hierarchical import read_hierarchical
 from planspan.reading.plans.jshop2 import read_jshop2
 from planspan.reading.plans.sections import Section, sections
-from planspan.reading.plans.sequential import check_neighbour, read_steps
+from planspan.reading.plans.sequential import (
+    check_neighbour,
+    is_broken_step,
+    read_steps,
+    with_ending_noted,
+)
 from planspan.reading.plans.shop import read_shop
 from planspan.reading.plans.syntax import Found
 from planspan.reading.text import Source
@@ -18,10 +23,11 @@ from planspan.reading.text import Source
 _PROBLEM = re.compile(r"problem\s+(?:#<\S+\s+)?([^\s>]+)", re.IGNORECASE)
 _TOTAL = re.compile(r"totals:.*\s+(\d+)", re.IGNORECASE)
 _UNIT_COST = re.compile(r"=\s*(\d{1,9})\s*\(unit cost\)", re.IGNORECASE)
+_NO_COST = re.compile(r"=\s*0\s*\(")
 _PLAN_COST = re.compile(r"plan[ \t]+cost:", re.IGNORECASE)
 _MARKED_STEP = re.compile(r"\d|\([^\s()!]*!")
 _FRAMED = frozenset({"jshop2", "hierarchical", "ruled", "printed", "value"})
-_EDGES = frozenset({"cost", "heading", "run", "count", "defining"})
+_EDGES = frozenset({"heading", "run", "count", "defining"})
 
 
 @dataclass
@@ -111,11 +117,8 @@ def _says_no_plan(text: str, parts: list[Section]) -> bool:
 
 
 def _is_empty_plan(cost: str, parts: list[Section], index: int) -> bool:
-    unit = _UNIT_COST.search(cost)
-    around = {part.kind for part in parts[max(0, index - 1) : index + 2]}
-    return bool(re.search(r"=\s*0\s*\(", cost) or (unit and not int(unit[1]))) and (
-        "step" not in around or (index > 0 and parts[index - 1].kind == "cost")
-    )
+    """Fast Downward prints an empty plan as its cost line alone."""
+    return bool(_NO_COST.search(cost)) and (index == 0 or parts[index - 1].kind != "step")
 
 
 def _framed_plans(source: Source, part: Section) -> list[Found]:
@@ -130,14 +133,20 @@ def _framed_plans(source: Source, part: Section) -> list[Found]:
 
 
 def _without_asides(source: Source, parts: list[Section]) -> list[Section]:
-    """Turns remarks in parentheses into noise, unless they stand with steps that form a plan."""
-    steps = [part for part in parts if part.kind == "step"]
-    if len(steps) == len(parts) or any(part.kind == "cost" for part in parts):
-        return parts
-    for part in steps:
+    """Turns remarks in parentheses into noise, if nothing in the file suggests a list of steps."""
+    text = source.text
+    may_end_in_plan = not any(part.kind in _FRAMED for part in parts)
+    for index, part in enumerate(parts):
+        if part.kind == "cost":
+            return parts
+        if part.kind != "step":
+            continue
+        around = parts[max(0, index - 1) : index + 2]
         if (
-            _MARKED_STEP.match(source.text, part.start)
-            or "\n" in source.text[part.start : part.end]
+            _MARKED_STEP.match(text, part.start)
+            or "\n" in text[part.start : part.end]
+            or (may_end_in_plan and part is parts[-1])
+            or any(p.kind == "noise" and is_broken_step(text[p.start : p.end]) for p in around)
         ):
             return parts
     return [part._replace(kind="noise") if part.kind == "step" else part for part in parts]
@@ -163,9 +172,11 @@ def _step_plans(
     for position in range(index + 1, len(parts)):
         if parts[position].kind in _EDGES:
             break
-        if parts[position].kind == "step":
-            cause = "damaged line in a plan: this is not a step, yet more steps follow"
+        if parts[position].kind in ("step", "cost"):
+            cause = "damaged line in a plan: this is not a step, yet the plan goes on below"
             raise source.error(cause, after[0].line)
+    if after and after[0].kind == "noise":
+        plans[-1] = with_ending_noted(source, plans[-1], after[0])
     return plans
 
 
@@ -193,7 +204,7 @@ def _check_frames(source: Source, parts: list[Section]) -> None:
             open_list = None if part.kind == "bracket" else open_list
         elif part.kind == "jshop2":
             prefix = _PLAN_COST.split(source.text[part.start : part.start + 220])[0].rstrip()
-            open_list = part if prefix.endswith(("[", ",")) else None
+            open_list = part if prefix == "," or prefix.endswith("[") else None
     if open_list:
         raise _unclosed(source, open_list)
 
