@@ -44,7 +44,7 @@ def test_the_alert_needs_certainty(trip):
 
 @pytest.mark.parametrize(
     ("time", "words", "probability"),
-    [(4, "less than", 1), (17.5, "between the values", 0.5), (21, "more than", 0)],
+    [(4, "less than", 1), (17.5, "none of the separate values", 0.5), (21, "more than", 0)],
 )
 def test_an_impossible_finish_is_used_and_warned_of_once(trip, time, words, probability):
     monitor = Monitor(trip, 24, 0.5)

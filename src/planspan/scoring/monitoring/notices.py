@@ -9,7 +9,7 @@ from planspan.scoring.monitoring.progress import Stage, is_later
 
 
 def impossible_time(finding: Finding, names: Names) -> str:
-    how = {"short": "less than", "long": "more than", "between": "between the values that"}
+    how = {"short": "less than", "long": "more than", "between": "none of the separate values"}
     return (
         f"{names.label(finding.task)} took {finding.took:.10g}, "
         f"{how[finding.fit.surprise or 'between']} the model allows ({_range(finding)}); "
@@ -32,7 +32,7 @@ def idle(stages: Sequence[Stage], now: float, names: Names) -> str | None:
             return (
                 f"{names.label(index)} could have started at {ready:.10g}; until its start is "
                 "reported an action is taken to start now (if starts are not reported, "
-                "use implied starts)"
+                "use --implied-starts)"
             )
     return None
 
