@@ -1,6 +1,6 @@
 """The paper's evaluation, rerun on trees of our own: errors beside the paper's, and run times.
 
-Run `python -m benchmarks.paper`, which takes about five minutes. `paper_errors.csv` holds the
+Run `python -m benchmarks.paper`, which takes a few minutes. `paper_errors.csv` holds the
 paper's errors, the larger side of each. All figures but the times repeat exactly.
 """
 
