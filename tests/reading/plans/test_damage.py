@@ -82,6 +82,8 @@ def test_a_damaged_step_is_an_error_wherever_it_stands(text, damage):
         (JSHOP2[:-21], 1, "lacks its closing line"),
         (JSHOP2[:-21] + JSHOP2, 1, "lacks its closing line"),
         (JSHOP2 + "(!drive t1 b a)\n", 7, "outside any plan"),
+        (JSHOP2 + "Plan cost: 3", 7, "cut off"),
+        (search("ONE", 1, SHORT) + "Defining problem TWO ...\n----", 14, "no plan follows"),
         (f"[{JSHOP2}", 1, "closing ']'"),
         (report(JSHOP2).replace("1 plan", "2 plan"), 2, "reports 2 plan.* but 1 follow"),
         (search("ONE", 1), 5, "statistics only"),

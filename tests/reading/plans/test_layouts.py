@@ -142,8 +142,8 @@ def test_a_file_may_hold_several_plans_even_equal_ones(text):
 
 
 def test_plans_carry_their_problems_names():
-    plans = read(search("ONE", 1, SHORT) + search("SHOP-USER::TWO", 1, SHORT))
-    assert [plan.problem_name for plan in plans] == ["one", "two"]
+    plans = read(search("ONE", 1, SHORT) + search("SHOP-USER::TWO", 1, SHORT) + "(((!REST)))")
+    assert [plan.problem_name for plan in plans] == ["one", "two", None]
 
 
 def test_a_problem_without_a_plan_is_named_beside_the_others():

@@ -41,7 +41,7 @@ def read_plans(source: Source) -> tuple[PrintedPlan, ...]:
     if not searches:
         raise _nothing_found(source)
     failed = [search for search in searches if not search.plans]
-    found = [(search.problem, plan) for search in searches for plan in search.plans]
+    found = [pair for search in searches for pair in search.named_plans()]
     if not found:
         cause = f"no plan found: the planner reports none for {_problems(failed)}"
         raise source.error(cause, failed[0].line, kind=NoPlanError)

@@ -5,13 +5,12 @@ from typing import Any, NamedTuple
 
 from lark import Token
 
-from planspan.core.plans import Decomposition
+from planspan.core.plans import Decomposition, Term
 from planspan.reading.names import word_term
 from planspan.reading.plans.sections import Section
 from planspan.reading.plans.syntax import Call, Found, TermBuilder, check_length, parse
 from planspan.reading.text import Source
 
-# Three closing parentheses or a tree position may stand inside a plan, but "((!" only opens one.
 _PLAN_OPENING = re.compile(r"\(\s*\([^\s()!]*!")
 
 
@@ -21,7 +20,7 @@ class _Plan(NamedTuple):
 
 
 class _Node(NamedTuple):
-    """A subtree and its leaves. The leaves of a parent are its children's `_Node`s."""
+    """A subtree, with the nodes of its children or, for a leaf, its action."""
 
     tree: Decomposition | int
     below: "list[_Node]"
@@ -53,14 +52,14 @@ class _Builder(TermBuilder):
         return _parent(task.terms, nodes, str(word_term(labels[0].value)) if labels else None)
 
 
-def _parent(task: tuple[Any, ...], nodes: list[_Node], method: str | None) -> _Node:
+def _parent(task: tuple[Term, ...], nodes: list[_Node], method: str | None) -> _Node:
     # SHOP reduces an empty task list to (!!inop), so a task with no action was abandoned.
     kept = [node for node in nodes if node.call or node.below]
     return _Node(Decomposition(task, tuple(node.tree for node in kept), method), kept)
 
 
 def read_shop(source: Source, section: Section) -> list[Found]:
-    # A long plan is refused before it is parsed; the exact count follows.
+    # Refuses by the mean length before parsing, and by the exact lengths after.
     text = source.text[section.start : section.end]
     check_length(source, section, text.count("(!") // max(1, len(_PLAN_OPENING.findall(text))))
     plans = [

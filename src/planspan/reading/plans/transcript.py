@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from planspan.core.errors import PlanspanError
@@ -27,6 +28,7 @@ _NO_COST = re.compile(r"=\s*0\s*\(")
 _PLAN_COST = re.compile(r"plan[ \t]+cost:", re.IGNORECASE)
 _MARKED_STEP = re.compile(r"\d|\([^\s()!]*!")
 _FRAMED = frozenset({"jshop2", "hierarchical", "ruled", "printed", "value"})
+_OUTCOMES = _FRAMED | {"step", "run"}
 _EDGES = frozenset({"heading", "run", "count", "defining"})
 
 
@@ -61,6 +63,12 @@ class Search:
                 kept, plan, key=lambda found: (found.hierarchy is not None, len(found.actions))
             )
 
+    def named_plans(self) -> Iterator[tuple[str | None, Found]]:
+        """Plans beyond those announced come from a later, silent call on an unknown problem."""
+        for index, plan in enumerate(self.plans):
+            is_announced = self.announced is None or index < self.announced
+            yield (self.problem if is_announced else None), plan
+
     def has_shown(self, plan: Found) -> bool:
         return bool(self._positions.get(_visible_steps(plan)))
 
@@ -73,9 +81,12 @@ def read_searches(source: Source) -> list[Search]:
     """Every search that printed a plan or said that it found none."""
     parts = _without_asides(source, list(sections(source)))
     _check_frames(source, parts)
+    _check_ending(source, parts)
     has_frames = any(part.kind in _FRAMED for part in parts)
     defined = [part for part in parts if part.kind == "defining"]
     only_problem = _problem_name(source, defined[0]) if len(defined) == 1 else None
+    # NIL is the value of many Lisp calls, so it means "no plan" only where nothing else speaks.
+    nil_counts = not any(part.kind in _OUTCOMES for part in parts)
     searches = [Search(1, only_problem)]
     for index, part in enumerate(parts):
         search, text = searches[-1], source.text[part.start : part.end]
@@ -84,8 +95,9 @@ def read_searches(source: Source) -> list[Search]:
         elif part.kind == "run" and (total := _TOTAL.search(text)):
             problem = _problem_name(source, part) or only_problem
             searches.append(Search(part.line, problem, int(total[1])))
-        elif part.kind == "nothing" and search.announced is None and _says_no_plan(text, parts):
-            searches += [Search(part.line, search.problem, 0), Search(part.line)]
+        elif part.kind == "nothing" and search.announced is None:
+            if nil_counts or text.strip().lower() != "nil":
+                searches += [Search(part.line, search.problem, 0), Search(part.line)]
         elif part.kind in ("printed", "value"):
             for plan in read_shop(source, part):
                 is_returned_tree = part.kind == "value" and plan.hierarchy
@@ -99,21 +111,12 @@ def read_searches(source: Source) -> list[Search]:
     searches = _joined(searches)
     for search in searches:
         _check_count(source, search)
-    if defined and not searches:
-        raise source.error("the output holds no plan: it is cut off", defined[-1].line)
     return searches
 
 
 def _problem_name(source: Source, part: Section) -> str | None:
     name = _PROBLEM.search(source.text[part.start : part.end].partition("\n")[0])
     return object_name(name[1]) if name else None
-
-
-def _says_no_plan(text: str, parts: list[Section]) -> bool:
-    """NIL is the value of many Lisp calls, so it counts only in a file with no plan."""
-    return text.strip().lower() != "nil" or not any(
-        part.kind in _FRAMED or part.kind in ("step", "run") for part in parts
-    )
 
 
 def _is_empty_plan(cost: str, parts: list[Section], index: int) -> bool:
@@ -193,11 +196,9 @@ def _check_cost(source: Source, cost: Section, plan: Found) -> None:
 def _check_frames(source: Source, parts: list[Section]) -> None:
     """What opens around a plan must close, and what closes must have opened."""
     open_list: Section | None = None
-    for index, part in enumerate(parts):
+    for part in parts:
         if part.kind == "orphan":
             raise source.error("this belongs to a plan that lacks its opening '==>'", part.line)
-        if part.kind == "heading" and index + 1 == len(parts) and index > 0:
-            raise source.error("the output is cut off: no plan follows this heading", part.line)
         if open_list:
             if part.kind not in ("jshop2", "bracket"):
                 raise _unclosed(source, open_list)
@@ -207,6 +208,18 @@ def _check_frames(source: Source, parts: list[Section]) -> None:
             open_list = part if prefix == "," or prefix.endswith("[") else None
     if open_list:
         raise _unclosed(source, open_list)
+
+
+def _check_ending(source: Source, parts: list[Section]) -> None:
+    """The file must not stop between the announcement of a plan and the plan."""
+    spoken = [part for part in parts if part.kind != "noise"]
+    if not spoken:
+        return
+    last = source.text[parts[-1].start : parts[-1].end].lower()
+    if spoken[-1].kind == "jshop2" and "plan cost:".startswith(last[:10]) and "\n" not in last:
+        raise source.error("the output is cut off in this line", parts[-1].line)
+    if spoken[-1].kind in ("heading", "defining") and spoken[-1] is not parts[0]:
+        raise source.error("the output is cut off: no plan follows this line", spoken[-1].line)
 
 
 def _unclosed(source: Source, opening: Section) -> PlanspanError:
