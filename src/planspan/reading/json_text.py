@@ -125,4 +125,6 @@ def _locate(text: str, start: int, path: Sequence[Key]) -> int:
             agreeing = depth if keys[-1] == path[depth - 1] else depth - 1
             if agreeing == len(path):
                 found = mark.start() if mark[2] else _skip(text, mark.end())
+                if not mark[2] or text.find(mark[1], mark.end()) < 0:
+                    break  # it cannot come again
     return found
