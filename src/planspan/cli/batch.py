@@ -149,7 +149,7 @@ def _run(
             passed = counted(counts.passed_over, "other file")
             raise PlanspanError(f"no plans to score; passed over {passed}", search.top)
         lines = rows.json_lines if output.lower().endswith(_JSON_LINES) else rows.csv_lines
-        write_atomically(output, b"".join(line.encode() for line in lines(journal.records())))
+        write_atomically(output, (line.encode() for line in lines(journal.records())))
         journal.forget_others()
         if as_json:
             sys.stdout.writelines(batches.json_pieces(journal, counts, reused))

@@ -1,5 +1,7 @@
 """The `planspan` command: its subcommands, and how each kind of failure ends it."""
 
+import gc
+import importlib
 import io
 import os
 import sys
@@ -8,21 +10,27 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from planspan.cli.analyze import analyze
-from planspan.cli.batch import batch
-from planspan.cli.monitor import monitor
-from planspan.cli.rank import rank
-from planspan.cli.show import show
 from planspan.cli.statuses import Status
-from planspan.cli.validate import validate
 from planspan.core.errors import PlanspanError
 from planspan.report.terminal import plain, print_notice
 
+# Each is a module of this package with a function of the same name, but for `model init`.
+_COMMANDS = ("analyze", "rank", "batch", "monitor", "validate", "show", "model")
+
 
 class _Commands(TyperGroup):
-    """Ends failures with one message. Typer's own status, 1, would read as a missed threshold."""
+    def list_commands(self, ctx: Any) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        """Builds only the command that runs, to start sooner; or all, to suggest the likely one."""
+        for name in [cmd_name] if cmd_name in _COMMANDS else _COMMANDS:
+            if name not in self.commands:
+                self.add_command(_command(name), name)
+        return self.commands.get(cmd_name)
 
     def invoke(self, ctx: Any) -> Any:
+        """Ends a failure with one message. Typer's status, 1, would read as a missed threshold."""
         try:
             try:
                 return super().invoke(ctx)
@@ -41,6 +49,15 @@ class _Commands(TyperGroup):
             place = f"{error.filename}: " if error.filename else ""
             print_notice(plain(f"{place}{error.strerror or error}"), "error")
         raise typer.Exit(Status.BAD_INPUT)
+
+
+def _command(name: str) -> Any:
+    module = importlib.import_module(f"planspan.cli.{name}")
+    holder = typer.Typer(name=name, add_completion=False, rich_markup_mode=None)
+    if name == "model":
+        holder.callback(help="Write a starter duration model.")(lambda: None)
+    holder.command()(getattr(module, "init" if name == "model" else name))
+    return typer.main.get_command(holder)
 
 
 def _discard_output() -> None:
@@ -77,14 +94,19 @@ def planspan(
     """Certain bounds on the probability that a plan meets its deadline."""
 
 
-for command in (analyze, rank, batch, monitor, validate, show):
-    app.command()(command)
+def _prepare_streams() -> None:
+    for name in ("stdin", "stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:  # closed by the caller
+            setattr(sys, name, os.fdopen(os.open(os.devnull, os.O_RDWR), "r+"))
+        elif isinstance(stream, io.TextIOWrapper) and stream.writable():
+            stream.reconfigure(errors="backslashreplace")  # a console may lack a name's letters
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a console may lack a name's letters
+    _prepare_streams()
+    # Start-up makes many objects and little garbage, so collecting often only delays the answer.
+    gc.set_threshold(10_000)
     try:
         app(prog_name="planspan")
     except Exception as error:
@@ -96,3 +118,5 @@ def main() -> None:
             "error",
         )
         sys.exit(Status.INTERNAL_ERROR)
+    finally:
+        gc.freeze()  # spares the collections that Python makes on its way out

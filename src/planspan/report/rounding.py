@@ -7,6 +7,7 @@ from planspan.core.bands import Interval
 
 # Beyond this a probability's digits are round-off.
 _MOST_DECIMALS = 12
+_USUAL_DIGITS = 5
 # Wide enough that quantizing any float is exact but for the rounding asked for.
 _WIDE = Context(prec=400)
 
@@ -61,6 +62,10 @@ def probability_text(
 def time_ends(interval: Interval, epsilon: float = 1e-3) -> tuple[str, str]:
     """The ends of an interval of times or amounts, rounded outward. An infinite end is `inf`."""
     digits = decimals_for(epsilon) + 1
+    if 0 < (width := interval.upper - interval.lower) < math.inf:
+        # Past the second digit of the width, more digits tell nothing.
+        telling = _written(interval.upper).adjusted() - _written(width).adjusted() + 2
+        digits = min(digits, max(telling, _USUAL_DIGITS))
     lower, upper = (
         _significant(interval.lower, digits, ROUND_FLOOR),
         _significant(interval.upper, digits, ROUND_CEILING),

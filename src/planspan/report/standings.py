@@ -19,8 +19,9 @@ from planspan.report.tables import (
 from planspan.report.terminal import counted
 from planspan.scoring.ranking import Ranked
 
-# On a narrower screen the table has no room for the median.
+# The screen widths that a table needs, with the median and without it.
 _ROOMY = 80
+_NARROW = 64
 
 
 def print_standings(
@@ -51,7 +52,13 @@ def print_standings(
         ]
     if len(orders) > 1:
         columns["Order"] = [", ".join(plan.order) for plan in plans]
-    print_table(console, zip(*columns.values(), strict=True), list(columns))
+    titles, rows = list(columns), zip(*columns.values(), strict=True)
+    if console.width >= _NARROW:
+        print_table(console, rows, titles)
+    else:
+        for place, name, *figures in rows:
+            print_line(console, f"{place}. {name}", "bold")
+            print_table(console, zip(titles[2:], figures, strict=True))
 
     notes, warnings = [*_ties(ranking), *_estimates(ranking, deadline)], list(_warnings(ranking))
     if notes or warnings:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
+from planspan.core.errors import PlanspanError
 from planspan.core.plans import Plan
 from planspan.core.results import Method, Result
 from planspan.durations.model import Model
@@ -33,13 +34,25 @@ def read_inputs(
     """Raises `PlanspanError` for a fault that every plan of the run would meet."""
     if order is not None:
         parse_order(order)
-    return Inputs(
+    inputs = Inputs(
         read_model(model),
         None if problem is None else read_source(problem),
         None if domain is None else read_source(domain),
         order,
         problem_name,
     )
+    if inputs.problem or inputs.domain:
+        from planspan.reading.domains import files
+
+        try:
+            if inputs.domain:
+                files.read_domain(inputs.domain)
+        except PlanspanError as error:
+            if not error.cause.startswith("several domains"):  # each problem will choose one
+                raise
+        if inputs.problem and (problem_name or len(files.problem_names(inputs.problem)) == 1):
+            files.read_problem(inputs.problem, problem_name)
+    return inputs
 
 
 @dataclass(frozen=True, slots=True)

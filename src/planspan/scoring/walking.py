@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
+from itertools import accumulate
 
 from planspan.core.errors import PlanspanError
 
@@ -16,10 +17,10 @@ class Selection:
     exclude: Sequence[str] = ()
 
     def includes(self, relative: str) -> bool:
-        return not self.include or _matches(relative, self.include)
+        return not self.include or any(_matches(relative, each) for each in self.include)
 
     def excludes(self, relative: str) -> bool:
-        return _matches(relative, self.exclude)
+        return any(_matches(relative, each) for each in self.exclude)
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,12 +76,12 @@ def list_folder(path: str) -> Folder:
     return Folder(path, files, directories)
 
 
-def _matches(relative: str, patterns: Sequence[str]) -> bool:
-    """Whether a pattern fits the path or a directory above it, whole or by its last name."""
+def _matches(relative: str, pattern: str) -> bool:
+    """Whether the pattern fits the path or a directory above it. Without a slash it fits names."""
     names = relative.split("/")
-    forms = [*names, *("/".join(names[: end + 1]) for end in range(1, len(names)))]
-    return any(
-        fnmatchcase(form, pattern.removeprefix("./").removeprefix("**/").removesuffix("/"))
-        for pattern in patterns
-        for form in forms
-    )
+    pattern = pattern.removesuffix("/")
+    if "/" not in pattern:
+        return any(fnmatchcase(name, pattern) for name in names)
+    anchored = pattern if pattern.startswith(("./", "**/")) else f"./{pattern}"
+    paths = accumulate(names, lambda above, name: f"{above}/{name}", initial=".")
+    return any(fnmatchcase(path, anchored) for path in paths)

@@ -1,6 +1,7 @@
 """The pool on a Dask cluster. Each of its workers keeps a `Crew`, as the local pool does."""
 
 import importlib
+import logging
 import pickle
 import time
 from collections.abc import Iterator
@@ -29,9 +30,10 @@ class DaskPool:
         try:
             distributed: Any = importlib.import_module("distributed")
         except ImportError:
-            raise PlanspanError(
-                "--scheduler needs Dask: install planspan's extra 'cluster'"
-            ) from None
+            cause = "--scheduler needs Dask; install planspan with the extra [cluster]"
+            raise PlanspanError(cause) from None
+        # Dask logs a traceback for each failure, which `_failures` reports in one line.
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
         self._address, self._jobs = address, jobs
         self._threads, self._counted_at = 0, -_CENSUS_SECONDS
         with self._failures():
@@ -54,11 +56,9 @@ class DaskPool:
         return self._jobs or _CLUSTER_BACKLOG * max(self.threads(), 1)
 
     def submit(self, job: Job) -> Future[Outcome]:
+        pickled = pickle.dumps(job)  # or Dask would take the dataclass apart
         with self._failures():
-            # Pickled, since Dask takes a dataclass apart in search of its own objects.
-            future: Future[Outcome] = self._executor.submit(
-                _score, self._settings, pickle.dumps(job)
-            )
+            future: Future[Outcome] = self._executor.submit(_score, self._settings, pickled)
         return future
 
     def outcome(self, job: Job, future: Future[Outcome]) -> Outcome:
@@ -69,7 +69,7 @@ class DaskPool:
                 return future.result()
             except KilledWorker:
                 error = PlanspanError("every Dask worker that took this file died", job.file.name)
-                return Outcome((error_record(job.file.name, None, error),), repeatable=False)
+                return Outcome((error_record(job.file.name, None, error),))
 
     def close(self) -> None:
         if self._client.status == "running":
@@ -84,7 +84,7 @@ class DaskPool:
         except PlanspanError:
             raise
         except Exception as error:  # Dask passes on whatever went wrong on another machine
-            reason = str(error).strip() or "the connection was lost"
+            reason = str(error).strip() or "the connection was lost; --resume goes on from here"
             raise PlanspanError(f"the Dask cluster failed: {reason}", self._address) from None
 
 

@@ -106,7 +106,6 @@ class Crew:
         seconds = _checked(settings).time_limit
         indices: list[int | None] | None = None
         records: list[Record] = []
-        repeatable = True
         while indices is None or len(records) < len(indices):
             worker = self._take()
             try:
@@ -116,12 +115,15 @@ class Crew:
                     records.append(worker.receive(seconds))
             except _Lost as lost:
                 worker.close()
-                indices, repeatable = indices or [None], False
+                indices = indices or [None]
                 error = PlanspanError(str(lost), job.file.name)
                 records.append(error_record(job.file.name, indices[len(records)], error))
+            except BaseException:
+                worker.close()  # or its unread replies would be taken for those of the next job
+                raise
             finally:
                 self._release(worker)
-        return Outcome(tuple(records), repeatable)
+        return Outcome(tuple(records))
 
     def dismiss_idle(self) -> None:
         with self._lock:

@@ -97,9 +97,8 @@ def _named(folder: Folder, stem: str) -> Iterator[str]:
     """The files called `stem`, with one suffix or none."""
     names = folder.files
     bare = names[bisect_left(names, stem) : bisect_right(names, stem)]
-    dotted = names[
-        bisect_left(names, f"{stem}.") : bisect_left(names, f"{stem}/")
-    ]  # "/" follows "."
+    # "/" is the character after ".".
+    dotted = names[bisect_left(names, f"{stem}.") : bisect_left(names, f"{stem}/")]
     for name in (*bare, *dotted):
         if stem in (name, os.path.splitext(name)[0]):
             yield os.path.join(folder.path, name)

@@ -1,4 +1,4 @@
-"""What passes between a batch and its workers. It names no file that a worker would have to open."""
+"""What passes between a batch and its workers. A worker never opens an input file."""
 
 import hashlib
 from dataclasses import dataclass, field
@@ -46,13 +46,13 @@ class Job:
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
-    """A plan record or an error record for each plan of a file; none if it is not a plan file.
-
-    It is not `repeatable` when a crash or a limit had a part in it.
-    """
+    """A plan record or an error record for each plan of a file; none if it is not a plan file."""
 
     records: tuple[Record, ...] = ()
-    repeatable: bool = True
+
+    @property
+    def has_errors(self) -> bool:
+        return any("error" in record for record in self.records)
 
 
 def _digest(*values: object) -> str:

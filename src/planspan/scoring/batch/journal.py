@@ -48,7 +48,8 @@ class Journal:
         return self._database.execute(update, values).rowcount == 1
 
     def add(self, position: int, path: str, fingerprint: str | None, outcome: Outcome) -> None:
-        reusable = fingerprint if outcome.repeatable else None
+        # An error may come of a crash or a limit, so the file gets another try.
+        reusable = None if outcome.has_errors else fingerprint
         values = (os.fsencode(path), position, reusable, json.dumps(outcome.records))
         self._database.execute("INSERT OR REPLACE INTO files VALUES (?, ?, ?, ?)", values)
 
@@ -67,7 +68,7 @@ class Journal:
 
 def journal_path(output: str) -> str:
     """A hidden name beside the output, which no batch takes for input."""
-    folder, name = os.path.split(output)
+    folder, name = os.path.split(os.path.realpath(output))
     return os.path.join(folder, f".{name}.resume")
 
 
