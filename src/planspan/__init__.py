@@ -3,6 +3,9 @@
 The names in `__all__` are the public interface. Every submodule is internal.
 """
 
+import importlib
+from typing import TYPE_CHECKING
+
 from planspan.core.bands import Interval
 from planspan.core.distributions import (
     exponential,
@@ -21,30 +24,76 @@ from planspan.core.errors import InvalidPlanError, LimitError, NoPlanError, Plan
 from planspan.core.plans import Plan
 from planspan.core.results import Result
 from planspan.core.tasks import graph, parallel, sequence, task
-from planspan.scoring.evaluation import evaluate
+
+if TYPE_CHECKING:
+    from planspan.engine.paper.durations import Trimmed, optimal_trim, trim
+    from planspan.loading import load
+    from planspan.scoring.consumption import consumption
+    from planspan.scoring.evaluation import evaluate
+    from planspan.scoring.explanation import Explanation, Influence, explain
+    from planspan.scoring.monitoring.monitor import Monitor, Update
+    from planspan.scoring.ranking import Ranked, rank
+    from planspan.validating import Validation, validate
+
+# Imported on first use, so that a command pays only for what it needs.
+_LAZY = {
+    "engine.paper.durations": ("Trimmed", "optimal_trim", "trim"),
+    "loading": ("load",),
+    "scoring.consumption": ("consumption",),
+    "scoring.evaluation": ("evaluate",),
+    "scoring.explanation": ("Explanation", "Influence", "explain"),
+    "scoring.monitoring.monitor": ("Monitor", "Update"),
+    "scoring.ranking": ("Ranked", "rank"),
+    "validating": ("Validation", "validate"),
+}
 
 __all__ = [
+    "Explanation",
+    "Influence",
     "Interval",
     "InvalidPlanError",
     "LimitError",
+    "Monitor",
     "NoPlanError",
     "Plan",
     "PlanspanError",
+    "Ranked",
     "Result",
+    "Trimmed",
+    "Update",
+    "Validation",
+    "consumption",
     "evaluate",
+    "explain",
     "exponential",
     "fixed",
     "given",
     "graph",
+    "load",
     "lognormal",
     "normal",
+    "optimal_trim",
     "parallel",
     "pert",
     "pmf",
+    "rank",
     "same_as",
     "samples",
     "sequence",
     "task",
     "triangular",
+    "trim",
     "uniform",
+    "validate",
 ]
+
+if not TYPE_CHECKING:  # so that type checkers still flag a misspelled name
+
+    def __getattr__(name: str) -> object:
+        for module, names in _LAZY.items():
+            if name in names:
+                return getattr(importlib.import_module(f"{__name__}.{module}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

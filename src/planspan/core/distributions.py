@@ -71,7 +71,9 @@ Duration: TypeAlias = Discrete | Continuous | Given | SameAs
 
 def checked_number(value: object, what: str) -> float:
     """`value` as a finite float; `what` names it in the error."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if type(value) is float and -MAX_TIME <= value <= MAX_TIME:  # the usual case, made quick
+        return value
+    if isinstance(value, bool) or not isinstance(value, int | numbers.Real):
         raise PlanspanError(f"{what} must be a number, not {value!r:.60}")
     if value != value:
         raise PlanspanError(f"{what} must be a number, not NaN")

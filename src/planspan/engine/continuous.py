@@ -92,7 +92,9 @@ def _is_unimodal(law: Any) -> bool:
 
 def cell_masses(law: Any, edges: Floats) -> Floats:
     """The probability of each cell, given that the variable lies between the outer edges."""
-    survival = _falling(law.sf(edges))
+    # The CDF can be far cheaper, and is as good unless a thin tail has to be resolved.
+    is_plain = law.support()[1] < math.inf and law.sf(edges[0]) > 0.5
+    survival = _falling(1 - law.cdf(edges) if is_plain else law.sf(edges))
     if not survival[0] > survival[-1]:
         raise PlanspanError(
             f"a continuous duration near {edges[0]:g} is too narrow to resolve; give a fixed time"

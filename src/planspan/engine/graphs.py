@@ -70,6 +70,7 @@ class _Refinement:
     ) -> None:
         self._root, self._knots, self._question = root, knots, question
         self._condense, self._meter = condense, meter
+        self._last_rounding = math.inf
         meter.is_binding = True
         # Each knot may take a share of the error in proportion to its spread.
         spreads = {k: math.sqrt(max(part.variance for part in k.parts)) + 1e-300 for k in knots}
@@ -151,9 +152,11 @@ class _Refinement:
         is_limited = any(answer.is_limited for answer in answers.values())
         if rounding > _ROUNDING * epsilon and not is_limited:
             shrink = 0.8 * _ROUNDING * epsilon / rounding
-            # Far more than predicted means heavy atoms or outliers, which no grid resolves.
+            # Heavy atoms and outliers show as a gap far past the forecast, or one that stays.
+            has_atoms = shrink < 0.1 or rounding > 0.85 * self._last_rounding
+            self._last_rounding = rounding
             request = request._replace(
-                lag=request.lag * shrink, has_atoms=request.has_atoms or shrink < 0.1
+                lag=request.lag * shrink, has_atoms=request.has_atoms or has_atoms
             )
         if any(answer.is_trimmed for answer in answers.values()):
             request = request._replace(size=round(request.size * min(max(gap / epsilon, 1.5), 3)))

@@ -5,32 +5,32 @@ import math
 from collections.abc import Sequence
 
 from planspan.core.bands import Interval
+from planspan.core.distributions import Discrete
 from planspan.core.errors import LimitError, PlanspanError
 from planspan.core.results import Method
 from planspan.core.scenarios import ScenarioTable
 from planspan.core.tasks import Structure, tasks_of
-from planspan.engine import charges
-from planspan.engine.charges import SHARES, Charges
+from planspan.engine.charges import SHARES
 from planspan.engine.condensing import Condenser
 from planspan.engine.continuous import Smooth
 from planspan.engine.convolution import UNIT_ROUND_OFF
 from planspan.engine.dependence import World, worlds
-from planspan.engine.enclosures import Enclosure, mixed, spanning, widened
+from planspan.engine.enclosures import Enclosure, intersection, mixed, spanning, widened
 from planspan.engine.exact import without_knots
 from planspan.engine.graphs import graph_enclosure
 from planspan.engine.knots import Knot, decomposed, knot_weights
-from planspan.engine.leaves import Leaves, expression, leaves_of
+from planspan.engine.leaves import Leaves, expression, leaves_of, with_tails
 from planspan.engine.pruning import pruned
 from planspan.engine.published import published_enclosure
 from planspan.engine.questions import Question
-from planspan.engine.spans import Finite, Span
+from planspan.engine.spans import Span
 from planspan.engine.ties import tied, untied
 from planspan.engine.trees import exact_enclosure, tree_enclosures
 from planspan.engine.work import Meter
 
 # The work that a budget of 1 allows, in the units of `work`.
-WORK = 2e8
-# Graphs with this few outcomes are answered exactly.
+WORK = 4e8
+# Plans with this few outcomes are answered exactly.
 _FEW_OUTCOMES = 60_000
 _EXACT_WORK = 1e8
 
@@ -46,7 +46,9 @@ def enclose(
     proven = []
 
     def in_world(world: World) -> Enclosure:
-        leaves = leaves_of(world, SHARES.tails * question.epsilon / 2)
+        leaves = leaves_of(
+            world, SHARES.tails * question.epsilon, method == "auto" and not _is_few(world)
+        )
         # Leave room for the cut tails, and for coarsening a mixture of many worlds.
         spare = 1.01 * leaves.cut_mass + (0.04 * question.epsilon if world.values else 0)
         asked = question._replace(epsilon=question.epsilon - spare)
@@ -60,22 +62,12 @@ def enclose(
         else:
             work = WORK * budget * world.probability
             enclosure = _auto(structure, world, leaves, asked, work)
-        return _with_cut_tails(enclosure, leaves)
+        return with_tails(enclosure, structure, world, leaves)
 
     cases = ((w.probability, in_world(w)) for w in worlds(tasks_of(structure), scenarios))
     enclosure = mixed(cases, 0.02 * question.epsilon)
     is_reached = question.gap(enclosure.band) <= question.epsilon
     return enclosure, is_reached or (bool(proven) and all(proven))
-
-
-def _with_cut_tails(enclosure: Enclosure, leaves: Leaves) -> Enclosure:
-    """The cut leaves are stochastically smaller, so only the lower CDF is charged."""
-    if not leaves.is_unbounded:
-        return enclosure
-    band, mean = enclosure
-    down = charges.owed(Charges(tails=leaves.cut_mass))
-    band = widened(band, down, 0.0, Interval(float(band.time[0]), math.inf))
-    return Enclosure(band, Interval(mean.lower, mean.upper + leaves.cut_mean))
 
 
 def _independent(
@@ -99,39 +91,54 @@ def _condenser(leaves: Leaves) -> Condenser:
 def _auto(
     structure: Structure, world: World, leaves: Leaves, question: Question, work: float
 ) -> Enclosure:
-    smooth_ties = sum(isinstance(leaf, Smooth) for leaf in leaves.ties.values())
-    if not smooth_ties:
-        return _refined(_independent(structure, world, leaves), leaves, question, Meter(work))
-    slices = math.ceil(2.1 * smooth_ties / question.epsilon)
-    quarter = question._replace(epsilon=question.epsilon / 4)
-    early, late = (
-        _refined(
-            _independent(structure, world, leaves, slices, is_late),
-            leaves,
-            quarter,
-            Meter(work / 2),
+    if any(isinstance(leaf, Smooth) for leaf in leaves.ties.values()):
+        return _with_smooth_ties(structure, world, leaves, question, 2 * work)
+    span, condense = _independent(structure, world, leaves), _condenser(leaves)
+    if _is_few(world):
+        with contextlib.suppress(LimitError):
+            return exact_enclosure(condense(without_knots(span, condense, _EXACT_WORK / 4)))
+    return _refined(span, condense, question, Meter(work))
+
+
+def _with_smooth_ties(
+    structure: Structure, world: World, leaves: Leaves, question: Question, work: float
+) -> Enclosure:
+    """Fix tied times at the start of their slices for one side, and at the end for the other."""
+    count = sum(isinstance(leaf, Smooth) for leaf in leaves.ties.values())
+    epsilon, best, meter = max(question.epsilon, 0.02), None, Meter(work, is_binding=True)
+    while True:
+        before, asked = meter.spent, question._replace(epsilon=0.45 * epsilon)
+        early, late = (
+            _refined(
+                _independent(structure, world, leaves, math.ceil(2 * count / epsilon), is_late),
+                _condenser(leaves),
+                asked,
+                meter,
+            )
+            for is_late in (False, True)
         )
-        for is_late in (False, True)
-    )
-    return spanning(early, late)
+        best = intersection(best, spanning(early, late))
+        # Slices and cells both grow with the accuracy, so the work grows with its square.
+        affordable = math.sqrt((meter.spent - before + 1) / max(meter.left, 1))
+        shrink = max(0.92 * question.epsilon / (question.gap(best.band) or 1e-300), affordable, 0.1)
+        if question.gap(best.band) <= question.epsilon or affordable > 0.8 or epsilon < 1e-4:
+            return best
+        epsilon *= shrink
 
 
-def _refined(span: Span, leaves: Leaves, question: Question, meter: Meter) -> Enclosure:
-    condense = _condenser(leaves)
-    if span.is_fixed:
-        return exact_enclosure(span)
-    if knot_weights(span):
-        if _outcomes(leaves) <= _FEW_OUTCOMES:
-            with contextlib.suppress(LimitError):
-                return exact_enclosure(condense(without_knots(span, condense, _EXACT_WORK / 4)))
+def _refined(span: Span, condense: Condenser, question: Question, meter: Meter) -> Enclosure:
+    if not span.is_fixed and knot_weights(span):
         return graph_enclosure(span, question, condense, meter)
     return tree_enclosures([condense(span)], question, meter)[0]
 
 
-def _outcomes(leaves: Leaves) -> float:
-    random = [span for span in leaves.spans if not span.is_fixed]
-    sizes = (len(s.atoms.times) if isinstance(s, Finite) else math.inf for s in random)
-    return math.prod(map(float, sizes)) if len(leaves.spans) <= 100 else math.inf
+def _is_few(world: World) -> bool:
+    outcomes = 1.0
+    for duration in world.durations:
+        outcomes *= len(duration.values) if isinstance(duration, Discrete) else math.inf
+        if outcomes > _FEW_OUTCOMES:
+            return False
+    return True
 
 
 def _exact(structure: Structure, world: World, leaves: Leaves) -> Enclosure:

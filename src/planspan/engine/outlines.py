@@ -54,7 +54,12 @@ def _outline(span: Span, parts: list[Outline]) -> Outline:
         mean_range = Interval(max(a.mean.lower, b.mean.lower), min(added.upper, span.high))
         wins = _chance_ahead(*span.parts)
         peak = max(a.peak * wins, b.peak * (1 - wins))
-        return Outline(mean_range, arrays, a.values + b.values, peak, roundings + 0.5, bias + 0.3)
+        # Two errors of like size give the worse of both. A much smaller one adds next to nothing.
+        fewer = min(a.roundings, b.roundings)
+        likeness = (fewer + 0.5) / (roundings + 0.5)
+        bias += 0.3 * likeness * math.sqrt(fewer + 0.5)
+        values, roundings = a.values + b.values, roundings + 0.5 * likeness
+        return Outline(mean_range, arrays, values, peak, roundings, bias)
     values = float(a.values) * b.values
     return Outline(
         added, arrays, values, a.peak * b.peak, a.roundings + b.roundings, a.bias + b.bias

@@ -1,8 +1,7 @@
 """Bounds for trees: pick a regime, measure the gap, and refine until it is small enough."""
 
-import functools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from planspan.core.bands import Interval
 from planspan.engine.atoms import Atoms
@@ -20,13 +19,14 @@ from planspan.engine.grid import MAX_CELLS, Grid, enclosure_of, on_grid
 from planspan.engine.lattice import tree_lattice
 from planspan.engine.outlines import Outline, outlines
 from planspan.engine.questions import Question
-from planspan.engine.spans import Span, walk
+from planspan.engine.spans import Span, has_law, walk
 from planspan.engine.trimming import MAX_SIZE, trimmed_enclosure
-from planspan.engine.work import Meter, TooFineError
+from planspan.engine.work import CALL, Meter, TooFineError
 
 _FEW_VALUES = 20_000
 # Rough laws are cheap only this far: larger smooth subtrees go to the grid.
 _LARGE_SUBTREE = 200
+_HOPELESS = 3e8
 
 
 def exact_enclosure(span: Span) -> Enclosure:
@@ -40,80 +40,117 @@ def exact_enclosure(span: Span) -> Enclosure:
 def tree_enclosures(roots: Sequence[Span], question: Question, meter: Meter) -> list[Enclosure]:
     """Enclosures of condensed trees, each within the question's gap unless a limit is reached."""
     shapes = outlines(roots)
-    if all(
-        (not root.parts and shape.values < math.inf) or shape.values <= _FEW_VALUES
-        for root, shape in zip(roots, shapes, strict=True)
-    ):
+    if all(_is_small(root, shape) for root, shape in zip(roots, shapes, strict=True)):
         return [exact_enclosure(root) for root in roots]
-    best: Sequence[Enclosure | None] = [None] * len(roots)
-    for attempt in _on_grids(roots, shapes, question, meter):
-        best = [intersection(old, new) for old, new in zip(best, attempt, strict=True)]
-    return [
-        _finished(root, shape, enclosure, question, meter)
-        for root, shape, enclosure in zip(roots, shapes, best, strict=True)
-    ]
-
-
-def _on_grids(
-    roots: Sequence[Span], shapes: Sequence[Outline], question: Question, meter: Meter
-) -> Iterator[list[Enclosure]]:
-    """Ever finer grids, until the gap is reached or stops following the step."""
-    risk = SHARES.rounding * question.epsilon
-    tail = SHARES.tails * question.epsilon / max(*(shape.arrays for shape in shapes), 1)
-    room = question.epsilon * (1 - 2 * (SHARES.rounding + SHARES.tails))
-    step = 0.93 * question.leeway(roots[0], room) / max(shape.lag(risk) for shape in shapes)
-    extent = max(min(root.high - root.low, 12 * math.sqrt(root.variance)) for root in roots)
-    lattice = tree_lattice(roots, max(extent, step) / MAX_CELLS)
-    has_atoms = max(shape.peak for shape in shapes) > question.epsilon and not question.focus
-    last_gap, shrink = math.inf, 1.0
-    while lattice or not has_atoms:
-        # A lattice has no rounding error at all, which is worth a few times the cells.
-        is_lattice = lattice is not None and (has_atoms or lattice > step / 4)
-        grid = Grid(lattice if lattice and is_lattice else step, tail, is_lattice)
-        try:
-            laws = on_grid(roots, grid, meter)
-            attempt = [
-                enclosure_of(root, law, grid.step, risk)
-                for root, law in zip(roots, laws, strict=True)
-            ]
-        except TooFineError:
-            return
-        yield attempt
-        gap = max(question.gap(enclosure.band) for enclosure in attempt)
-        if gap <= question.epsilon or is_lattice:
-            return
-        has_atoms = gap > last_gap * max(math.sqrt(shrink), 0.5)
-        shrink = max(min(0.9 * room / gap, 0.85 if last_gap == math.inf else 0.6), 0.02)
-        last_gap, step = gap, step * shrink
-
-
-def _finished(
-    root: Span, shape: Outline, best: Enclosure | None, question: Question, meter: Meter
-) -> Enclosure:
-    """Trim ever more finely, while the gap or the mean is still too wide."""
-    size = 256 if best else max(256, min(round(2 / question.epsilon), 4096))
-    known = functools.cache(lambda: _smooth_subtrees(root, question, meter))
+    grids, trims = _Grids(roots, shapes, question, meter), _Trims(roots, shapes, question, meter)
+    best: list[Enclosure] = []
+    is_reached = False
     while True:
-        if best:
-            best = best._replace(mean=common(best.mean, shape.mean))
-            is_reached = question.gap(best.band) <= question.epsilon
-            if is_reached and (question.has_narrow(best.mean) or meter.left <= 0):
-                return best
-            if size > MAX_SIZE or (meter.is_binding and meter.left <= 0):
-                return best
+        # Only trimming narrows the mean further, and there the budget always binds.
+        regime = trims if is_reached or trims.cost < grids.cost else grids
+        is_bound = is_reached or meter.is_binding
+        if best and (regime.cost == math.inf or (is_bound and regime.cost > meter.left)):
+            return best
+        before = meter.spent
         try:
-            attempt = trimmed_enclosure(root, size, meter, known())
+            attempt = regime.attempt()
         except TooFineError:
-            if best:
-                return best
-            size //= 4
+            regime.retreat(is_last_resort=not best)
             continue
-        best = intersection(best, attempt)
-        excess = question.gap(attempt.band) / question.epsilon
-        if question.gap(best.band) <= question.epsilon:
-            excess = 4
-        grown = round(size * min(max(1.15 * excess, 1.5), 16))
-        size = grown if size == MAX_SIZE else min(grown, MAX_SIZE)
+        attempt = [
+            enclosure._replace(mean=common(enclosure.mean, shape.mean))
+            for enclosure, shape in zip(attempt, shapes, strict=True)
+        ]
+        best = list(map(intersection, best, attempt)) if best else attempt
+        is_reached = all(question.gap(band) <= question.epsilon for band, _ in best)
+        if is_reached and all(question.has_narrow(mean) for _, mean in best):
+            return best
+        gap = max(question.gap(band) for band, _ in attempt)
+        regime.advance(
+            3 * question.epsilon if is_reached and regime is trims else gap, meter.spent - before
+        )
+
+
+def _is_small(root: Span, shape: Outline) -> bool:
+    return shape.values <= _FEW_VALUES or has_law(root)
+
+
+class _Grids:
+    """Ever finer grids. `cost` forecasts the work to reach the gap, and is infinite at the end."""
+
+    def __init__(
+        self, roots: Sequence[Span], shapes: Sequence[Outline], question: Question, meter: Meter
+    ) -> None:
+        self._roots, self._question, self._meter = roots, question, meter
+        self._risk = SHARES.rounding * question.epsilon
+        self._tail = SHARES.tails * question.epsilon / max(*(shape.arrays for shape in shapes), 1)
+        self._room = question.epsilon * (1 - 2 * (SHARES.rounding + SHARES.tails))
+        extent = max(min(root.high - root.low, 13 * math.sqrt(root.variance)) for root in roots)
+        self._finest = max(extent / MAX_CELLS, 1e-13 * roots[0].low)
+        lag = max(shape.lag(self._risk) for shape in shapes)
+        self._step = max(0.93 * question.leeway(roots[0], self._room) / lag, self._finest)
+        self._lattice = tree_lattice(roots, self._finest or self._step / MAX_CELLS)
+        self._last_gap, self._shrink, self.cost = math.inf, 1.0, 0.0
+        if max(shape.peak for shape in shapes) > question.epsilon and not question.focus:
+            self._meet_atoms()
+
+    def attempt(self) -> list[Enclosure]:
+        # A lattice has no rounding error at all, which is worth a few times the cells.
+        if self._lattice and self._lattice > self._step / 4:
+            self._step = self._lattice
+        grid = Grid(self._step, self._tail, self._step == self._lattice)
+        laws = on_grid(self._roots, grid, self._meter)
+        pairs = zip(self._roots, laws, strict=True)
+        return [enclosure_of(root, law, grid.step, self._risk) for root, law in pairs]
+
+    def advance(self, gap: float, work: float) -> None:
+        if self._step == self._lattice or self._step <= self._finest:
+            self.cost = math.inf
+            return
+        needed = min(0.9 * self._room / (gap or 1), 0.85 if self._last_gap == math.inf else 0.6)
+        is_stalled = gap > self._last_gap * max(math.sqrt(self._shrink), 0.5)
+        step = max(self._step * max(needed, 0.02), self._finest)
+        self._last_gap, self._shrink, self._step = gap, step / self._step, step
+        self.cost = work / needed
+        if is_stalled:
+            self._meet_atoms()
+
+    def retreat(self, is_last_resort: bool) -> None:
+        self._lattice, self._finest = None, 2 * self._step
+        self._step = self._finest
+        # A long tail or an outlier made the arrays too long. Trimming copes with those.
+        self.cost = _HOPELESS if self.cost < _HOPELESS else math.inf
+
+    def _meet_atoms(self) -> None:
+        """No grid but a lattice closes the gap at a heavy atom."""
+        self._step, self.cost = self._lattice or self._step, 0.0 if self._lattice else math.inf
+
+
+class _Trims:
+    """Ever larger supports, with the same interface as `_Grids`."""
+
+    def __init__(
+        self, roots: Sequence[Span], shapes: Sequence[Outline], question: Question, meter: Meter
+    ) -> None:
+        self._roots, self._question, self._meter = roots, question, meter
+        self._size = max(256, min(round(2 / question.epsilon), 4096))
+        self._known: dict[Span, tuple[Atoms, Atoms]] | None = None
+        self.cost = sum(shape.arrays for shape in shapes) * (10 * CALL + 100 * self._size)
+
+    def attempt(self) -> list[Enclosure]:
+        if self._known is None:
+            self._known = {}
+            for root in self._roots:
+                self._known |= _smooth_subtrees(root, self._question, self._meter)
+        return [trimmed_enclosure(r, self._size, self._meter, self._known) for r in self._roots]
+
+    def advance(self, gap: float, work: float) -> None:
+        needed = max(1.15 * gap / self._question.epsilon, 1.5)
+        self.cost = work * needed if self._size < MAX_SIZE else math.inf
+        self._size = min(round(self._size * min(needed, 16)), MAX_SIZE)
+
+    def retreat(self, is_last_resort: bool) -> None:
+        self._size, self.cost = self._size // 4, 0.0 if is_last_resort else math.inf
 
 
 def _smooth_subtrees(
@@ -132,7 +169,13 @@ def _smooth_subtrees(
     known = {}
     for span in chosen:
         share = Question(question.epsilon / 2 * shapes[span].arrays / shapes[root].arrays)
-        for (enclosure,) in _on_grids([span], [shapes[span]], share, meter):
-            if enclosure.band.width <= share.epsilon:
-                known[span] = laws_around(enclosure.band)
+        grids = _Grids([span], [shapes[span]], share, meter)
+        while span not in known and grids.cost < math.inf:
+            try:
+                ((band, _),) = grids.attempt()
+            except TooFineError:
+                break
+            grids.advance(band.width, 0.0)
+            if band.width <= share.epsilon:
+                known[span] = laws_around(band)
     return known

@@ -83,7 +83,7 @@ class TrimAlgebra:
         return self._result(atoms.maximum((first.law, second.law)), (1, first), (1, second))
 
     def slices(self, law: Rough, count: int) -> list[tuple[float, Rough]]:
-        times, masses = law.law.times[law.law.masses > 0], law.law.masses[law.law.masses > 0]
+        times, masses = law.law
         pieces = []
         for first, stop in slice_bounds(times, masses, count):
             share = float(masses[first:stop].sum())
@@ -107,6 +107,8 @@ class TrimAlgebra:
         return law
 
     def _result(self, law: Atoms, *sources: tuple[float, Rough]) -> Rough:
+        if not (held := law.masses > 0).all():  # products of tiny masses underflow
+            law = Atoms(law.times[held], law.masses[held])
         self._meter.spent += CALL + 3 * len(law.times)
         self.largest = max(self.largest, len(law.times))
         round_off = sum(weight * source.round_off for weight, source in sources)
