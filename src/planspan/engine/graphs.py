@@ -85,7 +85,7 @@ class _Refinement:
         self._solvers = {
             k: KnotSolver(k, condense, tilt, gap * self._shares[k], meter) for k in knots
         }
-        peak = outlines([rest])[0].peak * max(s.outline.peak for s in self._solvers.values())
+        peak = outlines([rest])[0].peak * max(s.peak for s in self._solvers.values())
         self._request = Request(
             gap,
             question.leeway(root, _ROUNDING * inside * room),
@@ -158,7 +158,7 @@ class _Refinement:
             request = request._replace(
                 lag=request.lag * shrink, has_atoms=request.has_atoms or has_atoms
             )
-        if any(answer.is_trimmed for answer in answers.values()):
+        if any(answer.sides.is_trimmed for answer in answers.values()):
             request = request._replace(size=round(request.size * min(max(gap / epsilon, 1.5), 3)))
         excess = (gap - rounding) / (0.8 * _APART * epsilon)
         if excess > 1 or gap <= epsilon:

@@ -30,6 +30,7 @@ class KnotSides(NamedTuple):
     up: Charges
     down: Charges
     lag: float = 0.0
+    is_trimmed: bool = False
 
 
 def leaf_spans(tangle: Tangle) -> dict[Span, Span]:
@@ -83,8 +84,8 @@ def _drift(span: Span, parts: list[Drift]) -> Drift:
 
 def sides_by_trimming(
     tangle: Tangle, treatments: Mapping[Shared, Treatment], size: int, meter: Meter
-) -> tuple[KnotSides, bool]:
-    """The two sides, and whether any law had to be trimmed. Raises `TooFineError`."""
+) -> KnotSides:
+    """Keep about `size` values a law. Raises `TooFineError`."""
     laws: list[Atoms] = []
     charges, largest = [], 0
     for is_late in (False, True):
@@ -93,4 +94,4 @@ def sides_by_trimming(
         laws.append(rough.law._replace(masses=rough.law.masses / rough.law.masses.sum()))
         charges.append(Charges(round_off=min(2 * rough.round_off, 1.0)))
         largest = max(largest, algebra.largest)
-    return KnotSides(finite(laws[0]), finite(laws[1]), charges[0], charges[1]), largest > size
+    return KnotSides(finite(laws[0]), finite(laws[1]), charges[0], charges[1], 0.0, largest > size)

@@ -9,8 +9,8 @@ from planspan.engine.knot_sides import KnotSides, leaf_spans, sides_by_trimming,
 from planspan.engine.knots import Knot, with_spans
 from planspan.engine.lattice import lattice_step
 from planspan.engine.outlines import Outline, outlines
-from planspan.engine.slicing import Slicing, Tangle, sliced_for, tangle_of
-from planspan.engine.spans import walk
+from planspan.engine.slicing import Slicing, Tangle, sliced_for, tangle_of, value_counts
+from planspan.engine.spans import Span, walk
 from planspan.engine.trimming import MAX_SIZE
 from planspan.engine.untangling import untangled
 from planspan.engine.work import CALL, Meter, TooFineError
@@ -42,12 +42,18 @@ class Answer(NamedTuple):
     sides: KnotSides
     gap: float
     is_limited: bool
-    is_trimmed: bool = False
+
+
+class _Order(NamedTuple):
+    tangle: Tangle
+    outline: Outline
+    values: dict[Span, float]
 
 
 class _Choice(NamedTuple):
-    """No grid means trimming."""
+    """How to answer a request, and the work that will take. No grid means trimming."""
 
+    order: _Order
     slicing: Slicing
     grid: Grid | None
     work: float
@@ -61,45 +67,45 @@ class KnotSolver:
     ) -> None:
         self._network = tuple(with_spans(knot.network, [*map(condense, knot.parts)]))
         self._tilt, self._meter = tilt, meter
-        self._orders, self._price = 0, 1.0
+        self._tried, self._price = 0, 1.0
         before = meter.spent
-        self._tangle, self.outline = self._next_order(gap)
+        self._order = self._next_order(gap)
         self._order_work = meter.spent - before
         spread = math.sqrt(max(knot.variance, *(part.variance for part in knot.parts)))
         self._extent = min(knot.high - knot.low, 8 * spread) or 1.0
-        finest = self._extent * len(self._tangle.nodes) / _MOST_CELLS
-        self._finest = max(finest, self._extent / 2e6)
+        self._finest = self._extent * max(len(self._order.tangle.nodes), 15) / _MOST_CELLS
         self._lattice = lattice_step(walk([arc.span for arc in self._network]), self._finest)
 
-    def answer(self, request: Request) -> Answer:
-        choice = self._best_choice(request)
-        treatments, before = choice.slicing.treatments, self._meter.spent
-        sides, is_trimmed, size = None, False, min(request.size, MAX_SIZE)
-        if choice.grid:
-            try:
-                sides = sides_on_grid(
-                    self._tangle, treatments, choice.grid, request.risk, self._meter
-                )
-            except TooFineError:
-                choice = self._choice(self._tangle, self.outline, request, may_grid=False)
-        while sides is None:
-            try:
-                size = min(size, int(_MOST_CELLS / 4 / len(self._tangle.nodes)) + 16)
-                sides, is_trimmed = sides_by_trimming(
-                    self._tangle, choice.slicing.treatments, size, self._meter
-                )
-            except TooFineError:
-                size //= 4
-        if choice.slicing.treatments:
-            self._price *= max((self._meter.spent - before) / choice.work, 1e-3)
-        return Answer(sides, choice.slicing.gap, choice.slicing.gap > request.gap, is_trimmed)
+    @property
+    def peak(self) -> float:
+        """About the mass of the knot's heaviest atom."""
+        return self._order.outline.peak
 
-    def _next_order(self, gap: float) -> tuple[Tangle, Outline]:
-        tangle = tangle_of(untangled(self._network, self._tilt, gap / 2, self._orders, self._meter))
-        self._orders += 1
+    def answer(self, request: Request) -> Answer:
+        choice, before = self._best_choice(request), self._meter.spent
+        tangle, treatments = choice.order.tangle, choice.slicing.treatments
+        size = min(request.size, MAX_SIZE, int(_MOST_CELLS / 4 / len(tangle.nodes)) + 16)
+        try:
+            if choice.grid:
+                sides = sides_on_grid(tangle, treatments, choice.grid, request.risk, self._meter)
+            else:
+                sides = sides_by_trimming(tangle, treatments, size, self._meter)
+        except TooFineError:
+            self._lattice = None
+            return self.answer(
+                request._replace(has_atoms=True, size=size if choice.grid else size // 4)
+            )
+        if treatments:
+            self._price *= max((self._meter.spent - before) / choice.work, 1e-3)
+        return Answer(sides, choice.slicing.gap, choice.slicing.gap > request.gap)
+
+    def _next_order(self, gap: float) -> _Order:
+        tangle = tangle_of(untangled(self._network, self._tilt, gap / 2, self._tried, self._meter))
+        self._tried += 1
         leaves = leaf_spans(tangle)
-        inputs = zip(leaves, outlines([*leaves.values()]), strict=True)
-        return tangle, outlines([tangle.root], dict(inputs))[0]
+        inputs = dict(zip(leaves, outlines([*leaves.values()]), strict=True))
+        values = value_counts(tangle, {leaf: shape.values for leaf, shape in inputs.items()})
+        return _Order(tangle, outlines([tangle.root], inputs)[0], values)
 
     def _best_choice(self, request: Request) -> _Choice:
         """Try other orders, for as long as that is cheap beside the work they might save."""
@@ -107,36 +113,36 @@ class KnotSolver:
         def rank(choice: _Choice) -> tuple[float, float]:
             return max(choice.slicing.gap, request.gap), choice.work
 
-        best = self._choice(self._tangle, self.outline, request)
-        while self._orders < min(_MOST_ORDERS, min(best.work, request.work) / self._order_work / 6):
-            tangle, outline = self._next_order(request.gap)
-            choice = self._choice(tangle, outline, request)
-            if rank(choice) < rank(best):
-                best, self._tangle, self.outline = choice, tangle, outline
+        best = self._choice(self._order, request)
+        while self._tried < min(_MOST_ORDERS, min(best.work, request.work) / self._order_work / 6):
+            best = min(best, self._choice(self._next_order(request.gap), request), key=rank)
+        self._order = best.order
         return best
 
-    def _choice(
-        self, tangle: Tangle, outline: Outline, request: Request, may_grid: bool = True
-    ) -> _Choice:
-        grid = self._grid(outline, request, request.lag) if may_grid else None
-        for _ in range(3):
-            values = self._extent / grid.step / 2 if grid else 8 * min(request.size, outline.values)
-            price = (CALL + values) * self._price
-            slicing = sliced_for(tangle, request.gap, request.work / price, grid is not None)
-            if not grid or grid.is_lattice or slicing.gap <= max(request.gap, 2 * request.lag):
+    def _choice(self, order: _Order, request: Request) -> _Choice:
+        choice = self._on_grid(order, request, request.lag)
+        for _ in range(2):
+            gap, is_sliced = choice.slicing.gap, bool(choice.slicing.treatments)
+            if (
+                not choice.grid
+                or choice.grid.is_lattice
+                or gap <= max(request.gap, 3 * request.lag)
+            ):
                 break
             # When the sides stay far apart, the work is better spent on slices than on cells.
-            coarser = self._grid(
-                outline, request, slicing.gap / 3 if slicing.treatments else slicing.gap / 8
-            )
-            if not coarser or 0.8 < coarser.step / grid.step < 1.25 or _ == 2:
-                break
-            grid = coarser
-        return _Choice(slicing, grid, slicing.operations * price + 1)
+            choice = self._on_grid(order, request, max(gap / (3 if is_sliced else 8), request.lag))
+        return choice
 
-    def _grid(self, outline: Outline, request: Request, lag: float) -> Grid | None:
+    def _on_grid(self, order: _Order, request: Request, lag: float) -> _Choice:
+        tangle, outline, values = order
         tail = request.tails / 2 / max(outline.arrays, 1)
-        step = max(max(lag, request.lag) / (outline.lag(request.risk) + 1), self._finest)
+        step = max(lag / (outline.lag(request.risk) + 1), self._finest)
+        grid: Grid | None = Grid(step, tail)
         if self._lattice and (request.has_atoms or self._lattice > step / 4):
-            return Grid(self._lattice, tail, is_lattice=True)
-        return None if request.has_atoms or outline.values <= _FEW_VALUES else Grid(step, tail)
+            grid = Grid(self._lattice, tail, is_lattice=True)
+        elif request.has_atoms or outline.values <= _FEW_VALUES:
+            grid = None
+        cells = self._extent / grid.step / 2 if grid else 8 * min(request.size, outline.values)
+        price = (CALL + cells) * self._price
+        slicing = sliced_for(tangle, values, request.gap, request.work / price, grid is not None)
+        return _Choice(order, slicing, grid, slicing.operations * price + 1)

@@ -1,10 +1,11 @@
 """Deciding how finely to condition on each shared span, for the least gap at a given cost."""
 
+import heapq
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from planspan.engine.spans import Span, walk
+from planspan.engine.spans import Max, Span, compute, walk
 from planspan.engine.untangling import Shared, Stakes
 
 # Only the shared spans with the highest stakes are candidates.
@@ -73,28 +74,58 @@ def tangle_of(root: Span, candidates: int | None = _CANDIDATES) -> Tangle:
     return Tangle(root, tuple(order), scopes, loops)
 
 
-def sliced_for(tangle: Tangle, gap: float, operations: float, may_defer: bool) -> Slicing:
+def value_counts(tangle: Tangle, inputs: Mapping[Span, float]) -> dict[Span, float]:
+    """How many values each node can take at most, once the candidates inside it are fixed."""
+
+    def step(span: Span, parts: list[float]) -> float:
+        counts = [1.0 if p in tangle.scopes else n for p, n in zip(span.parts, parts, strict=True)]
+        return sum(counts) if isinstance(span, Max) else math.prod(counts)
+
+    counts = dict(inputs)
+    compute([tangle.root], step, memo=counts)
+    return counts
+
+
+def sliced_for(
+    tangle: Tangle, values: Mapping[Span, float], gap: float, operations: float, may_defer: bool
+) -> Slicing:
     """Refine, by the best gain for its cost, until the gap is reached or the operations run out."""
     treatments = dict.fromkeys(tangle.scopes, Treatment())
-    left = sum(_gap(s.stakes, Treatment()) for s in tangle.nodes if isinstance(s, Shared))
-    cost = _operations(tangle, treatments)
-    while left > gap:
+    shared = (span for span in tangle.nodes if isinstance(span, Shared))
+    untouched = sum(_gap(span.stakes, Treatment()) for span in shared if span not in treatments)
+    inner = {s: [t for t, scope in tangle.scopes.items() if s in scope.body] for s in treatments}
+
+    def open_gaps(chosen: Mapping[Shared, Treatment]) -> dict[Shared, float]:
+        exact: set[Shared] = set()
+        for span, treatment in chosen.items():
+            if treatment.slices >= values[span] and exact.issuperset(inner[span]):
+                exact.add(span)
+        return {s: _gap(s.stakes, t) for s, t in chosen.items() if s not in exact}
+
+    gaps, cost = open_gaps(treatments), _operations(tangle, treatments)
+    while (left := untouched + sum(gaps.values())) > gap:
         can_defer = may_defer and sum(t.is_deferred for t in treatments.values()) < _DEFERRED
         steps = []
-        for span, old in treatments.items():
-            finer = old._replace(slices=min(math.ceil(old.slices * 1.25), _MOST_SLICES))
-            for new in (finer, old._replace(is_deferred=old.is_deferred or can_defer)):
-                gain = _gap(span.stakes, old) - _gap(span.stakes, new)
-                if (
-                    gain > 0
-                    and (total := _operations(tangle, treatments | {span: new})) <= operations
-                ):
-                    steps.append((gain / max(total - cost, 0.5), gain, total, span, new))
+        for span in heapq.nlargest(6, gaps, key=gaps.__getitem__):
+            for new in _finer(treatments[span], values[span], can_defer):
+                changed = treatments | {span: new}
+                if (total := _operations(tangle, changed)) > operations:
+                    continue
+                after = open_gaps(changed)
+                if (gain := left - max(untouched + sum(after.values()), gap)) > 1e-3 * (left - gap):
+                    steps.append((gain / max(total - cost, 0.5), after, total, changed))
         if not steps:
             break
-        _, gain, cost, span, new = max(steps, key=lambda step: step[0])
-        treatments[span], left = new, left - gain
-    return Slicing({s: t for s, t in treatments.items() if t != Treatment()}, max(left, 0), cost)
+        _, gaps, cost, treatments = max(steps, key=lambda step: step[0])
+    return Slicing({s: t for s, t in treatments.items() if t != Treatment()}, left, cost)
+
+
+def _finer(old: Treatment, values: float, can_defer: bool) -> Iterator[Treatment]:
+    yield old._replace(slices=min(math.ceil(old.slices * 1.25), _MOST_SLICES))
+    if old.slices < values <= _MOST_SLICES:
+        yield Treatment(int(values))
+    if can_defer and not old.is_deferred:
+        yield old._replace(is_deferred=True)
 
 
 def _gap(stakes: Stakes, treatment: Treatment) -> float:
@@ -110,6 +141,9 @@ def _operations(tangle: Tangle, treatments: Mapping[Shared, Treatment]) -> float
     """Array operations on both sides. A deferred span adds rows to the early side's."""
     total = 0.0
     for members, count in tangle.loops.items():
-        rows = 1 + sum(treatments[span].is_deferred for span in members)
-        total += count * math.prod(treatments[span].slices for span in members) * (1 + rows)
+        turns, rows = count, 2
+        for span in members:
+            slices, is_deferred = treatments[span]
+            turns, rows = turns * slices, rows + is_deferred
+        total += turns * rows
     return total

@@ -1,0 +1,69 @@
+"""Seeded Logistics plans of any size, written as a planner would print them."""
+
+import itertools
+import math
+import random
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import planspan
+
+
+def logistics_plan(
+    actions: int, seed: int = 0, *, planes: int = 3, at_once: int = 1, places: bool = True
+) -> planspan.Plan:
+    """A plan of `actions` steps that carries random packages between 12 cities.
+
+    `at_once` packages are under way together. Without `places`, distances are the nominal ones.
+    """
+    chance = random.Random(seed)
+    steps = itertools.islice(_steps(chance, planes, at_once), actions)
+    lines = ['extends = "logistics"', "[places]"]
+    for city in range(_CITIES):
+        x, y = chance.uniform(0, 1500), chance.uniform(0, 1500)
+        for spot in range(3):
+            angle, radius = chance.uniform(0, math.tau), chance.uniform(5, 30)
+            lines.append(
+                f"c{city}-{spot} = [{x + radius * math.cos(angle)}, {y + radius * math.sin(angle)}]"
+            )
+    with tempfile.TemporaryDirectory() as folder:
+        plan, model = Path(folder, "generated.plan"), Path(folder, "places.toml")
+        plan.write_text("\n".join(steps) + "\n")
+        model.write_text("\n".join(lines))
+        return planspan.load(plan, model=model if places else "logistics")[0]
+
+
+_CITIES = 12
+
+
+def _steps(chance: random.Random, planes: int, at_once: int) -> Iterator[str]:
+    at = {f"truck{city}": f"c{city}-{chance.randrange(3)}" for city in range(_CITIES)}
+    at |= {f"plane{plane}": f"c{chance.randrange(_CITIES)}-0" for plane in range(planes)}
+
+    def leg(package: int, vehicle: str, start: str, end: str) -> Iterator[str]:
+        kind, move = ("truck", "drive") if vehicle.startswith("truck") else ("airplane", "fly")
+        for place, handling in ((start, "load"), (end, "unload")):
+            if at[vehicle] != place:
+                yield f"(!{move}-{kind} {vehicle} {at[vehicle]} {place})"
+                at[vehicle] = place
+            yield f"(!{handling}-{kind} package{package} {vehicle} {place})"
+
+    def legs(package: int) -> Iterator[list[str]]:
+        here, there = chance.sample(range(_CITIES), 2)
+        yield [*leg(package, f"truck{here}", f"c{here}-{chance.randint(1, 2)}", f"c{here}-0")]
+        waiting = (
+            f"plane{plane}" for plane in range(planes) if at[f"plane{plane}"] == f"c{here}-0"
+        )
+        plane = next(waiting, f"plane{chance.randrange(planes)}")
+        yield [*leg(package, plane, f"c{here}-0", f"c{there}-0")]
+        yield [*leg(package, f"truck{there}", f"c{there}-0", f"c{there}-{chance.randint(1, 2)}")]
+
+    packages = map(legs, itertools.count())
+    under_way = list(itertools.islice(packages, at_once))
+    while True:
+        index = chance.randrange(at_once)
+        if steps := next(under_way[index], None):
+            yield from steps
+        else:
+            under_way[index] = next(packages)
