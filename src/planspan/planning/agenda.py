@@ -18,10 +18,11 @@ _IMMEDIATE = -1
 
 @dataclass(slots=True, eq=False)
 class Item:
-    """A subtask. Its actions lie from position `since` on and before position `end`."""
+    """A subtask of top-level task `top`. Its actions lie from `since` on, and before `end`."""
 
     frame: "Frame"
     task: Open
+    top: int
     identity: int
     since: int
     end: int
@@ -91,11 +92,12 @@ class Agenda:
         made_of = (parent.identity if parent else None, frame.branch, patterns)
         identity = self._share(made_of if frame.is_ground else next(self._serials))
         since = parent.since if parent else 0
-        frame.items = [
-            Item(frame, task, identity + index, since, ends[index], subtask.immediate)
-            for index, (task, subtask) in enumerate(zip(tasks, network.subtasks, strict=True))
-        ]
-        frame.last = Item(frame, (), identity - 1, since, end)
+        for index, (task, subtask) in enumerate(zip(tasks, network.subtasks, strict=True)):
+            top = parent.top if parent else index
+            frame.items.append(
+                Item(frame, task, top, identity + index, since, ends[index], subtask.immediate)
+            )
+        frame.last = Item(frame, (), -1, identity - 1, since, end)
         for earlier, later in network.ordering:
             _link(frame.items[earlier], frame.items[later])
         for item in frame.items:
@@ -171,7 +173,7 @@ class Agenda:
 
     def _sign(self, item: Item, identity: int | None) -> None:
         # When an action became ready makes no difference to what can follow.
-        is_action = isinstance(item.task, tuple) and str(item.task[:1]).startswith("('!")
+        is_action = isinstance(item.task, tuple) and item.task and str(item.task[0])[:1] == "!"
         share = 0 if identity is None else self._share((identity, 0 if is_action else item.since))
         self._bindings.set(self, "signature", self.signature + share - item.share)
         self._bindings.set(item, "share", share)

@@ -1,5 +1,7 @@
 """Does a plan solve its problem? Replays it, then checks the goal and the tasks."""
 
+import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -21,7 +23,9 @@ from planspan.reading.domains.definitions import TRUE, Branch, Domain, Network, 
 
 # The work that checking may take, in steps of inference.
 BASE_WORK = 500_000
-WORK_PER_ACTION = 1_000
+WORK_PER_ACTION = 4_000
+MAX_WORK = 10_000_000
+_PATIENCE = 30_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,7 +46,8 @@ class Finding:
 
 def check(plan: PrintedPlan, domain: Domain, problem: Problem) -> Finding:
     """`valid` and `invalid` are certain. The rest is `undecided`, with the reason."""
-    budget = BASE_WORK + WORK_PER_ACTION * len(plan.actions)
+    budget = min(BASE_WORK + WORK_PER_ACTION * len(plan.actions), MAX_WORK)
+    plan = _with_variables(plan, problem) if domain.is_shop else plan
     findings = []
     try:
         for run in replays(plan.actions, domain, problem, Bindings(budget)):
@@ -53,6 +58,18 @@ def check(plan: PrintedPlan, domain: Domain, problem: Problem) -> Finding:
     except (ExhaustedError, RecursionError):
         return _gave_up("replaying the plan", budget)
     return max(findings, key=lambda f: (f.status == "undecided", f.position is None, f.position))
+
+
+def _with_variables(plan: PrintedPlan, problem: Problem) -> PrintedPlan:
+    """JSHOP2 prints `VAR0` for a variable that it never bound."""
+    names = {name for action in plan.actions for name in action.arguments}
+    unbound = {name for name in names if isinstance(name, str) and re.fullmatch(r"var\d+", name)}
+    unbound -= {name for fact in problem.facts for name in fact} if unbound else set()
+    actions = (
+        replace(action, arguments=tuple(f"?{x}" if x in unbound else x for x in action.arguments))
+        for action in plan.actions
+    )
+    return replace(plan, actions=tuple(actions)) if unbound else plan
 
 
 def _judged(run: Replay, plan: PrintedPlan, problem: Problem, budget: int) -> Finding:
@@ -67,35 +84,47 @@ def _judged(run: Replay, plan: PrintedPlan, problem: Problem, budget: int) -> Fi
     if problem.tasks is None:
         return Finding("valid", footprints=tuple(run.footprints))
     question = Question(actions, problem.tasks, world, Lookahead(actions, world))
-    search, mark = Search(question), world.bindings.mark()
-    try:
-        finding = _decomposed(question, search, plan.hierarchy, run)
-    except ExhaustedError:
-        finding = _gave_up("the search for a decomposition", budget)
-    world.bindings.undo(mark)
-    if finding.status == "valid":
+    # Naming a task left undone is far cheaper than ruling out every decomposition, so that is
+    # tried as soon as the search stalls.
+    finding, search = _decomposed(question, plan.hierarchy, run, _PATIENCE)
+    if finding and finding.status == "valid":
         return finding
     if undone := _task_left_undone(question, search, budget):
         return undone
+    if not finding:
+        finding, search = _decomposed(question, plan.hierarchy, run, math.inf)
     run.doubts += search.doubts
-    return finding
+    return finding or _gave_up("the search for a decomposition", budget)
 
 
 def _decomposed(
-    question: Question, search: Search, printed: Decomposition | None, run: Replay
-) -> Finding:
-    actions, domain = question.actions, question.world.domain
-    # SHOP3's trees mix up equal tasks of different branches, so only its plans are held to account.
-    if printed and not (domain.is_shop and fitted(printed, actions, domain, None).misfits):
-        guided = Search(replace(question, descents=descents(printed, len(actions))))
-        if root := guided.run():
-            return replace(_valid(root, question, run), as_printed=True)
-        if not domain.is_shop:
-            search.achieved, search.doubts = guided.achieved, guided.doubts
-            return _stuck("the printed task tree does not follow from the methods", guided, actions)
-    if root := search.run():
-        return _valid(root, question, run)
-    return _stuck("no decomposition of the problem's tasks yields this plan", search, actions)
+    question: Question, printed: Decomposition | None, run: Replay, patience: float
+) -> tuple[Finding | None, Search]:
+    """What a search finds, unless it gives up."""
+    actions, domain, bindings = question.actions, run.world.domain, run.world.bindings
+    search, mark = Search(question, patience), bindings.mark()
+    try:
+        # SHOP3's trees mix up equal tasks of different branches, so only its plan must be right.
+        if printed and not (domain.is_shop and fitted(printed, actions, domain, None).misfits):
+            search = Search(replace(question, descents=descents(printed, len(actions))), patience)
+            if root := search.run():
+                return replace(_valid(root, question, run), as_printed=True), search
+            if not domain.is_shop:
+                return _stuck(
+                    "the printed task tree is no decomposition of the problem's tasks",
+                    search,
+                    actions,
+                ), search
+            search = Search(question, patience)
+        if root := search.run():
+            return _valid(root, question, run), search
+        return _stuck(
+            "no decomposition of the problem's tasks yields this plan", search, actions
+        ), search
+    except ExhaustedError:
+        return None, search
+    finally:
+        bindings.undo(mark)
 
 
 def _valid(root: Frame, question: Question, run: Replay) -> Finding:
@@ -111,14 +140,14 @@ def _stuck(cause: str, search: Search, actions: Sequence[Action]) -> Finding:
     if search.deepest == len(actions):
         return Finding("invalid", f"{cause}: it ends with tasks left undone")
     step = _step(actions, search.deepest)
-    return Finding("invalid", f"{cause}: no method accounts for {step}", search.deepest)
+    return Finding("invalid", f"{cause}: it fits no method from {step}, on", search.deepest)
 
 
 def _task_left_undone(question: Question, failed: Search, budget: int) -> Finding | None:
     """Names a top-level task that no choice among the plan's actions carries out."""
     bindings, subtasks = question.world.bindings, question.tasks.network.subtasks
     mark, left = bindings.mark(), bindings.budget
-    bindings.budget = budget // 2
+    bindings.budget = budget // 4
     try:
         tasks = {
             place: bindings.sketch(subtask.term, {})
@@ -126,7 +155,8 @@ def _task_left_undone(question: Question, failed: Search, budget: int) -> Findin
             if place not in failed.achieved
         }
         end = len(question.actions)
-        for place in sorted(tasks, key=lambda at: question.lookahead.latest_start(tasks[at], end)):
+        due = {place: question.lookahead.latest_start(task, end) for place, task in tasks.items()}
+        for place in sorted(tasks, key=lambda at: (due[at], at not in failed.suspects)):
             only = Branch(None, TRUE, Network((subtasks[place],)))
             search = Search(replace(question, tasks=only, alone=True))
             if not search.run() and not search.doubts:
@@ -140,7 +170,7 @@ def _task_left_undone(question: Question, failed: Search, budget: int) -> Findin
 
 
 def _qualified(finding: Finding, run: Replay, actions: Sequence[Action]) -> Finding:
-    """A failure is certain only if nothing was in doubt. It then gets its earliest sign."""
+    """A failure is certain only if nothing was in doubt. It then gets the best clue to it."""
     if finding.status == "undecided":
         return finding
     if run.doubts:
@@ -150,7 +180,7 @@ def _qualified(finding: Finding, run: Replay, actions: Sequence[Action]) -> Find
     if _may_hide_steps(run, actions):
         cause = "the plan shows none of the domain's !! steps, which SHOP prints with :long-plans"
         return Finding("undecided", f"{cause}; without them, {finding.cause}", finding.position)
-    if run.stumble and (finding.position is None or run.stumble.position <= finding.position):
+    if run.stumble:
         step = _step(actions, run.stumble.position)
         cause = f"at {step}, {run.stumble.cause}; and {finding.cause}"
         return Finding("invalid", cause, run.stumble.position)

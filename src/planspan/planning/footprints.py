@@ -7,7 +7,7 @@ from planspan.core.errors import InvalidPlanError, PlanspanError, suggestion
 from planspan.core.plans import Action, Term
 from planspan.planning.backtracking import UnevaluableError
 from planspan.planning.patterns import BLANK, DOT
-from planspan.planning.unification import Bindings, Scope, as_fact
+from planspan.planning.unification import Bindings, Scope, as_fact, opened
 from planspan.reading.domains.definitions import (
     PROTECTION,
     VALUE,
@@ -66,7 +66,7 @@ def operators_for(
         yield Operator(action.name, (), And(), (), internal=True), {}
     for operator in bindings.each(domain.operators.get(action.name, ())):
         scope: Scope = {}
-        if bindings.unify(bindings.build(operator.parameters, scope), action.arguments):
+        if bindings.unify(bindings.build(operator.parameters, scope), opened(action.arguments)):
             yield operator, scope
 
 

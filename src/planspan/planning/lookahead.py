@@ -9,11 +9,12 @@ from planspan.planning.backtracking import UnevaluableError
 from planspan.planning.footprints import atoms_of, predicates_behind
 from planspan.planning.patterns import BLANK, Index, is_ground
 from planspan.planning.proving import Proof, World
-from planspan.planning.unification import Scope, opened
+from planspan.planning.unification import Scope, blanked, opened
 from planspan.reading.domains.definitions import (
     Branch,
     Domain,
     Formula,
+    Method,
     Network,
     conjuncts,
     variables_in,
@@ -21,9 +22,11 @@ from planspan.reading.domains.definitions import (
 
 NEVER = -1
 _DEPTH = 4
+_FEW = 16
 
 
 class _Option(NamedTuple):
+    method: Method
     subtasks: list[Term]
     network: Network
 
@@ -41,15 +44,20 @@ class Lookahead:
 
     def __init__(self, actions: Sequence[Action], world: World) -> None:
         self._world = world
-        self._count = len(actions)
+        self._plan = actions
         self._actions = Index[int]()
+        self._with_variables: dict[str, list[int]] = {}
         self._mentions: dict[Term, list[int]] = {}
         for position, action in enumerate(actions):
-            self._actions.add((action.name, *action.arguments), position)
+            if is_ground(blanked(opened(action.arguments))):
+                self._actions.add((action.name, *action.arguments), position)
+            else:
+                self._with_variables.setdefault(action.name, []).append(position)
             for argument in action.arguments:
                 self._mentions.setdefault(argument, []).append(position)
         self._latest: dict[tuple[Term, int], int] = {}
         self._options: dict[Term, list[_Option]] = {}
+        self._narrowed: dict[tuple[Term, int], Term] = {}
         self._static: dict[Branch, list[tuple[Formula, list[str]] | None]] = {}
 
     def latest_start(self, task: Term, end: int, depth: int = _DEPTH) -> int:
@@ -64,9 +72,8 @@ class Lookahead:
             return known
         self._world.bindings.spend()
         if (name := operator_name(task, self._world.domain)) is not None:
-            positions = self._actions.bucket((name, *task[1:]))
-            count = bisect_left(positions, end)
-            latest = positions[count - 1] if count else NEVER
+            fitting = self._actions.bucket((name, *task[1:])), self._with_variables.get(name, [])
+            latest = max(_last_before(positions, end) for positions in fitting)
         elif not depth:
             return end
         else:
@@ -90,6 +97,48 @@ class Lookahead:
             starts[index] = self.latest_start(tasks[index], ends[index], depth)
         return starts, ends
 
+    def methods_by_urgency(self, task: tuple[Term, ...], end: int) -> list[Method]:
+        """The task's methods: first those that leave the least slack, then as written."""
+        methods = self._world.domain.methods.get(str(task[0]), [])
+        if len(methods) < 2:
+            return methods
+        starts: dict[int, int] = {}
+        for method, subtasks, network in self._options_for(task):
+            start = min(self.schedule(subtasks, network, end, _DEPTH - 1)[0], default=end)
+            starts[id(method)] = max(start, starts.get(id(method), NEVER))
+        possible = [method for method in methods if starts.get(id(method), NEVER) != NEVER]
+        return sorted(possible, key=lambda method: starts[id(method)])
+
+    def narrowed(self, task: Term, depth: int = 2) -> Term:
+        """The pattern with each blank filled in that the plan's actions leave no choice about."""
+        if not isinstance(task, tuple) or is_ground(task) or not is_ground(task[0]):
+            return task
+        if (task, depth) not in self._narrowed:
+            common = None
+            for instance in self._instances(task, depth):
+                common = instance if common is None else _common(common, instance)
+            self._narrowed[task, depth] = common or task
+        return self._narrowed[task, depth]
+
+    def _instances(self, task: tuple[Term, ...], depth: int) -> Iterator[Term]:
+        bindings = self._world.bindings
+        if (name := operator_name(task, self._world.domain)) is not None:
+            fitting = self._actions.bucket((name, *task[1:])) + self._with_variables.get(name, [])
+            if len(fitting) <= _FEW:
+                yield from ((task[0], *self._plan[position].arguments) for position in fitting)
+            return
+        for method in self._world.domain.methods.get(str(task[0]), ()) if depth else ():
+            for branch in bindings.each(method.branches):
+                scope: Scope = {}
+                subtasks = [bindings.build(each.term, scope) for each in branch.network.subtasks]
+                if bindings.unify(bindings.build(method.head, scope), opened(task)) and all(
+                    bindings.unify(
+                        each, opened(self.narrowed(blanked(bindings.resolve(each)), depth - 1))
+                    )
+                    for each in subtasks
+                ):
+                    yield bindings.sketch(method.head, scope)
+
     def may_be_empty(self, task: Term) -> bool:
         return self.latest_start(task, 0) == 0
 
@@ -97,7 +146,7 @@ class Lookahead:
         """The first action from `position` on that has this argument, or the plan's end."""
         positions = self._mentions.get(name, [])
         passed = bisect_left(positions, position)
-        return positions[passed] if passed < len(positions) else self._count
+        return positions[passed] if passed < len(positions) else len(self._plan)
 
     def _options_for(self, task: tuple[Term, ...]) -> list[_Option]:
         if task not in self._options:
@@ -117,7 +166,7 @@ class Lookahead:
                 verdict = self._decided(branch, scope)
                 if verdict is not False:
                     subtasks = [bindings.sketch(s.term, scope) for s in branch.network.subtasks]
-                    yield _Option(subtasks, branch.network)
+                    yield _Option(method, subtasks, branch.network)
                 if verdict:
                     break
 
@@ -150,3 +199,15 @@ class Lookahead:
             )
         except UnevaluableError:
             return False
+
+
+def _last_before(positions: list[int], end: int) -> int:
+    count = bisect_left(positions, end)
+    return positions[count - 1] if count else NEVER
+
+
+def _common(one: Term, other: Term) -> Term:
+    """The most that two patterns agree on."""
+    if isinstance(one, tuple) and isinstance(other, tuple) and len(one) == len(other):
+        return tuple(map(_common, one, other))
+    return one if one == other else BLANK

@@ -5,6 +5,7 @@ that becomes ready once those before it are done without any action. The state a
 known from the replay, so methods are only ever tried against the action at hand.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -12,7 +13,7 @@ from typing import NamedTuple
 
 from planspan.core.plans import Action, Decomposition, Term
 from planspan.planning.agenda import Agenda, Frame, Item
-from planspan.planning.backtracking import SOLVED, Backtracker, Choices, Then
+from planspan.planning.backtracking import SOLVED, Backtracker, Choices, ExhaustedError, Then
 from planspan.planning.footprints import NO_OPERATION
 from planspan.planning.lookahead import Lookahead, operator_name
 from planspan.planning.patterns import is_ground
@@ -47,16 +48,22 @@ class _Path(NamedTuple):
 
 
 class Search(Backtracker):
-    """`deepest` is the furthest action reached, and `achieved` the top-level tasks ever done."""
+    """Gives up after `patience` steps of work that bring it no further.
 
-    def __init__(self, question: Question) -> None:
+    `deepest` is the furthest action reached. Of the top-level tasks, `achieved` holds those ever
+    done, and `suspects` those for whose methods the plan at some point lacked the actions.
+    """
+
+    def __init__(self, question: Question, patience: float = math.inf) -> None:
         super().__init__(question.world.bindings)
         self.deepest = 0
         self.achieved: set[int] = set()
+        self.suspects: set[int] = set()
         self._question = question
         self._world = question.world
         self._bindings = question.world.bindings
-        self._places: dict[Item, int] = {}
+        self._patience = patience
+        self._budget_at_deepest = self._bindings.budget
         self._constrained: dict[Branch, tuple[str, ...]] = {}
         # Whether a method may have been chosen earlier than just before its first action.
         self._allows_early = question.alone
@@ -88,7 +95,6 @@ class Search(Backtracker):
         self._root = root = Frame(None, question.tasks, {}, 0)
         root.printed = question.descents[0].host if question.descents else None
         if self._agenda.open(root, self._subtasks(root), len(question.actions), 0):
-            self._places = {item: place for place, item in enumerate(root.items)}
             yield self._step(0)
 
     def _step(self, position: int) -> Choices:
@@ -96,7 +102,10 @@ class Search(Backtracker):
         if (position, agenda.signature) in self._visited:
             return
         self._visited.add((position, agenda.signature))
-        self.deepest = max(self.deepest, position)
+        if position > self.deepest:
+            self.deepest, self._budget_at_deepest = position, self._bindings.budget
+        elif self._budget_at_deepest - self._bindings.budget > self._patience:
+            raise ExhaustedError
         if position == len(question.actions) or (question.alone and not agenda.ready):
             yield self._empty_before(self._root.last, 0, position, lambda: iter([SOLVED]))
             return
@@ -145,7 +154,7 @@ class Search(Backtracker):
         ):
             return
         task = self._bindings.resolve(item.task)
-        arguments = question.actions[position].arguments
+        arguments = map(opened, question.actions[position].arguments)
         if isinstance(task, tuple) and self._bindings.unify(task, (task[0], *arguments)):
             self._agenda.begin(item, position)
             yield self._finish(item, position + 1, position + 1, partial(self._step, position + 1))
@@ -225,8 +234,8 @@ class Search(Backtracker):
                 return
 
     def _finish(self, item: Item, end: int, position: int, then: Then) -> Choices:
-        if item in self._places:
-            self.achieved.add(self._places[item])
+        if not item.frame.parent:
+            self.achieved.add(item.top)
         if self._agenda.finish(item, end, position):
             yield then() if item.frame.last.waiting else self._complete(item.frame, position, then)
 
@@ -250,11 +259,11 @@ class Search(Backtracker):
     ) -> Iterator[Frame]:
         """Opens, in turn, each different way in which a method applies to the item."""
         bindings = self._bindings
-        name = as_fact(self._agenda.pattern(item), "a task")[0]
-        methods = self._world.domain.methods.get(str(name), [])
+        task = as_fact(self._agenda.pattern(item), "a task")
+        methods = self._question.lookahead.methods_by_urgency(task, end)
         if printed:  # SHOP3 prints wrong labels, so a label only says what to try first
             methods = sorted(methods, key=lambda each: each.branches[0].label != printed.method)
-        seen = set()
+        seen, fits = set(), None
         for method in bindings.each(methods):
             scope: Scope = {}
             if not bindings.unify(bindings.build(method.head, scope), item.task):
@@ -268,8 +277,12 @@ class Search(Backtracker):
                 frame.printed, frame.is_ground = printed, is_ground(way)
                 if not frame.is_ground or (frame.branch, way) not in seen:
                     seen.add((frame.branch, way))
-                    if self._agenda.open(frame, tasks, end, position):
+                    is_open = self._agenda.open(frame, tasks, end, position)
+                    fits = fits or is_open
+                    if is_open:
                         yield frame
+        if fits is False and end > position:
+            self.suspects.add(item.top)
 
     def _applicable(
         self, method: Method, item: Item, scope: Scope, earliest: int, point: int
@@ -289,4 +302,10 @@ class Search(Backtracker):
             point = stable_since - 1
 
     def _subtasks(self, frame: Frame) -> list[Open]:
-        return [self._bindings.build(s.term, frame.scope) for s in frame.branch.network.subtasks]
+        bindings, lookahead = self._bindings, self._question.lookahead
+        tasks = [bindings.build(each.term, frame.scope) for each in frame.branch.network.subtasks]
+        if self._world.domain.is_shop:
+            return tasks  # what a SHOP condition means depends on which variables are still unbound
+        for task in tasks:
+            bindings.unify(task, opened(lookahead.narrowed(blanked(bindings.resolve(task)))))
+        return list(map(bindings.resolve, tasks))
