@@ -33,7 +33,8 @@ class Finding:
     """`position` is the action at fault.
 
     A valid plan has `footprints` and, if the problem has tasks, a `tree`. That is the printed
-    tree, if there is one and it is `as_printed`.
+    tree, if there is one and it is `as_printed`. An undecided plan `looks_invalid` if a step uses
+    up a fact that is not there.
     """
 
     status: Literal["valid", "invalid", "undecided"]
@@ -42,6 +43,7 @@ class Finding:
     footprints: tuple[Footprint, ...] = ()
     tree: Decomposition | None = None
     as_printed: bool = False
+    looks_invalid: bool = False
 
 
 def check(plan: PrintedPlan, domain: Domain, problem: Problem) -> Finding:
@@ -172,7 +174,7 @@ def _task_left_undone(question: Question, failed: Search, budget: int) -> Findin
 def _qualified(finding: Finding, run: Replay, actions: Sequence[Action]) -> Finding:
     """A failure is certain only if nothing was in doubt. It then gets the best clue to it."""
     if finding.status == "undecided":
-        return finding
+        return replace(_with_stumble(finding, run, actions), looks_invalid=bool(run.stumble))
     if run.doubts:
         doubt, source = run.doubts[0], run.world.domain.source
         place = source if doubt.line is None else f"{source}:{doubt.line}"
@@ -180,11 +182,15 @@ def _qualified(finding: Finding, run: Replay, actions: Sequence[Action]) -> Find
     if _may_hide_steps(run, actions):
         cause = "the plan shows none of the domain's !! steps, which SHOP prints with :long-plans"
         return Finding("undecided", f"{cause}; without them, {finding.cause}", finding.position)
-    if run.stumble:
-        step = _step(actions, run.stumble.position)
-        cause = f"at {step}, {run.stumble.cause}; and {finding.cause}"
-        return Finding("invalid", cause, run.stumble.position)
-    return finding
+    return _with_stumble(finding, run, actions)
+
+
+def _with_stumble(finding: Finding, run: Replay, actions: Sequence[Action]) -> Finding:
+    if not run.stumble:
+        return finding
+    position, cause = run.stumble
+    cause = f"at {_step(actions, position)}, {cause}; and {finding.cause}"
+    return replace(finding, cause=cause, position=position)
 
 
 def _may_hide_steps(run: Replay, actions: Sequence[Action]) -> bool:

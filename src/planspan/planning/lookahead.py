@@ -31,6 +31,11 @@ class _Option(NamedTuple):
     network: Network
 
 
+def is_task(pattern: tuple[Term, ...]) -> bool:
+    """Whether the pattern names one task. A variable may stand for anything, even a task list."""
+    return bool(pattern) and isinstance(pattern[0], str) and pattern[0][:1] not in (BLANK, ":")
+
+
 def operator_name(task: Term, domain: Domain) -> str | None:
     """The name of the action that does this task, or `None` if the task is compound."""
     name = task[0] if isinstance(task, tuple) and task else None
@@ -66,7 +71,7 @@ class Lookahead:
         That is `end` itself for a task that may need no action, and `NEVER` for one that cannot
         be done. It is a bound because each relaxation, and stopping at `depth`, only allows more.
         """
-        if end == NEVER or not isinstance(task, tuple) or not task or not is_ground(task[0]):
+        if end == NEVER or not isinstance(task, tuple) or not is_task(task):
             return end
         if (known := self._latest.get((task, end))) is not None:
             return known
@@ -111,7 +116,7 @@ class Lookahead:
 
     def narrowed(self, task: Term, depth: int = 2) -> Term:
         """The pattern with each blank filled in that the plan's actions leave no choice about."""
-        if not isinstance(task, tuple) or is_ground(task) or not is_ground(task[0]):
+        if not isinstance(task, tuple) or is_ground(task) or not is_task(task):
             return task
         if (task, depth) not in self._narrowed:
             common = None

@@ -11,15 +11,22 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-from planspan.core.plans import Action, Decomposition, Term
+from planspan.core.plans import Action, Decomposition, Term, term_text
 from planspan.planning.agenda import Agenda, Frame, Item
-from planspan.planning.backtracking import SOLVED, Backtracker, Choices, ExhaustedError, Then
+from planspan.planning.backtracking import (
+    SOLVED,
+    Backtracker,
+    Choices,
+    ExhaustedError,
+    Then,
+    UnevaluableError,
+)
 from planspan.planning.footprints import NO_OPERATION
-from planspan.planning.lookahead import Lookahead, operator_name
+from planspan.planning.lookahead import Lookahead, is_task, operator_name
 from planspan.planning.patterns import is_ground
 from planspan.planning.proving import Proof, World
 from planspan.planning.trees import Descent
-from planspan.planning.unification import Open, Scope, as_fact, blanked, opened
+from planspan.planning.unification import Open, Scope, blanked, opened
 from planspan.reading.domains.definitions import TRUE, Branch, Method, variables_in
 
 
@@ -259,7 +266,9 @@ class Search(Backtracker):
     ) -> Iterator[Frame]:
         """Opens, in turn, each different way in which a method applies to the item."""
         bindings = self._bindings
-        task = as_fact(self._agenda.pattern(item), "a task")
+        task = self._agenda.pattern(item)
+        if not isinstance(task, tuple) or not is_task(task):
+            raise UnevaluableError(f"a variable stands for a task, but is {term_text(task)}")
         methods = self._question.lookahead.methods_by_urgency(task, end)
         if printed:  # SHOP3 prints wrong labels, so a label only says what to try first
             methods = sorted(methods, key=lambda each: each.branches[0].label != printed.method)

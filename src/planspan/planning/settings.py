@@ -30,6 +30,11 @@ class Setting:
         if self.finding and self.finding.status == "invalid":
             cause = f"{self._which()} is invalid: {self.finding.cause}"
             raise text.error(cause, self.faulty_line(), kind=InvalidPlanError)
+        if self.finding and self.finding.looks_invalid:
+            cause = f"{self._which()} looks invalid: {self.finding.cause}"
+            raise text.error(
+                f"{cause}; leave out --domain to score it unchecked", self.faulty_line()
+            )
         if self.finding and self.finding.status == "undecided":
             self.warnings.append(f"the plan may be invalid: {self.finding.cause}")
 

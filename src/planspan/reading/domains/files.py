@@ -2,7 +2,7 @@
 
 import functools
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -25,15 +25,23 @@ class _Contents(NamedTuple):
     problems: dict[str, Callable[[], Problem]]
 
 
-def read_domain(source: Source, preferred: str | None = None) -> Domain:
-    """The file's domain or, if it has several, the `preferred` one."""
+def domain_names(source: Source) -> list[str]:
+    """The file's domains, but not those that another one includes."""
     domains = _contents(source).domains
     if not domains:
         raise source.error("no domain here: expected (defdomain ...) or (define (domain ...) ...)")
+    return list(domains)
+
+
+def read_domain(source: Source, preferred: str | None = None) -> Domain:
+    """The file's domain or, if it has several, the `preferred` one."""
+    domains = domain_names(source)
     if len(domains) > 1 and preferred not in domains:
         raise source.error(f"several domains, and the problem names none of them: {_some(domains)}")
     with _placed(source):
-        return domains.get(preferred or "", next(iter(domains.values())))()
+        return _contents(source).domains[
+            preferred if preferred and preferred in domains else domains[0]
+        ]()
 
 
 def problem_names(source: Source) -> list[str]:
@@ -51,7 +59,7 @@ def read_problem(source: Source, name: str | None = None) -> Problem:
     if name is None and len(names) > 1:
         raise source.error(
             f"{len(names)} problems, and the plan names none of them; "
-            f"choose with --problem-name: {_some(_contents(source).problems)}"
+            f"choose with --problem-name: {_some(names)}"
         )
     name = names[0] if name is None else name.lower()
     if name not in names:
@@ -60,8 +68,8 @@ def read_problem(source: Source, name: str | None = None) -> Problem:
         return _contents(source).problems[name]()
 
 
-def _some(names: Mapping[str, object]) -> str:
-    return ", ".join(list(names)[:5]) + (", ..." if len(names) > 5 else "")
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:5]) + (", ..." if len(names) > 5 else "")
 
 
 @contextmanager

@@ -109,17 +109,16 @@ def read_forms(source: Source) -> Form:
         "\n" * source.text.count("\n", 0, start) + source.text[start:]
     )
     opened: list[Token] = []
-    prefixes = 0
     try:
         for token in reader.iter_parse():
-            prefixes = prefixes + 1 if token.type in ("PREFIX", "FEATURE") else 0
             if token.type == "OPEN":
                 opened.append(token)
             elif token.type == "_CLOSE" and opened:
                 opened.pop()
+            # Quote marks nest too. The parser's stack takes two places for a list.
             if (
-                prefixes > 4
-                or len(reader.parser_state.state_stack) > 2 * MAX_DEFINITION_NESTING + 4
+                max(len(opened), len(reader.parser_state.state_stack) // 2 - 2)
+                > MAX_DEFINITION_NESTING
             ):
                 cause = f"a domain or problem may nest {MAX_DEFINITION_NESTING} levels deep"
                 raise source.error(cause, token.line, token.column, LimitError)
