@@ -153,6 +153,12 @@ def test_the_search_says_when_it_gives_up(monkeypatch):
     assert "the search for a decomposition gave up" in found.cause
 
 
+def test_the_tasks_of_a_very_long_plan_are_not_checked(monkeypatch):
+    monkeypatch.setattr("planspan.planning.checking.MAX_DECOMPOSED_ACTIONS", 7)
+    found = finding(FERRY, CROSSING, CROSSED)
+    assert (found.status, "only up to 7 actions" in found.cause) == ("undecided", True)
+
+
 def test_hddl_orderings_types_and_constraints():
     (make,) = finding(WORKSHOP, ORDER, MADE).tree.children
     assert (make.task, make.method) == (("make", "stool"), "by-hand")

@@ -26,6 +26,8 @@ BASE_WORK = 500_000
 WORK_PER_ACTION = 4_000
 MAX_WORK = 10_000_000
 _PATIENCE = 30_000
+# The search keeps about 25 kB for each action.
+MAX_DECOMPOSED_ACTIONS = 25_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,6 +87,9 @@ def _judged(run: Replay, plan: PrintedPlan, problem: Problem, budget: int) -> Fi
         return Finding("invalid", f"the goal is left undone: {lack}")
     if problem.tasks is None:
         return Finding("valid", footprints=tuple(run.footprints))
+    if len(actions) > MAX_DECOMPOSED_ACTIONS:
+        cause = f"its tasks are checked only up to {MAX_DECOMPOSED_ACTIONS:,} actions"
+        return Finding("undecided", f"every step can run, but {cause}")
     question = Question(actions, problem.tasks, world, Lookahead(actions, world))
     # Naming a task left undone is far cheaper than ruling out every decomposition, so that is
     # tried as soon as the search stalls.

@@ -223,7 +223,9 @@ class Search(Backtracker):
         if self._is_circling(path):
             return
         # All ways to do a ground task without actions leave the same work, so one is enough.
-        enough = is_ground(task) and item.frame.is_ground
+        # Not so if it ends an HDDL method, whose constraints may go on to bind variables.
+        ends_method = item.frame.parent and item.frame.last in item.successors
+        enough = is_ground(task) and (self._world.domain.is_shop or not ends_method)
         reached: list[bool] = []
 
         def once() -> Choices:
@@ -278,7 +280,11 @@ class Search(Backtracker):
             if not bindings.unify(bindings.build(method.head, scope), item.task):
                 continue
             for frame in bindings.each(self._applicable(method, item, scope, earliest, position)):
-                tasks = self._subtasks(frame)
+                try:
+                    tasks = self._subtasks(frame)
+                except UnevaluableError as doubt:
+                    self.doubts.append(doubt)
+                    continue
                 if frame.branch not in self._constrained:
                     self._constrained[frame.branch] = tuple(variables_in(frame.branch.constraint))
                 others = bindings.sketch(self._constrained[frame.branch], scope)

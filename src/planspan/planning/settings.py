@@ -1,7 +1,6 @@
 """A plan in its setting: what a domain and a problem add to the printed actions."""
 
 import math
-import re
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
@@ -135,7 +134,7 @@ def _named_by(plan: PrintedPlan, names: list[str]) -> str | None:
     """The problem that the planner's output names or, failing that, the plan's file name."""
     if len(names) == 1:
         return None
-    stem = re.sub(r"\..*", "", PurePath(plan.source).name).lower()
+    stem = PurePath(plan.source).stem.lower()
     return plan.problem_name or (stem if stem in names else None)
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
-from planspan.core.errors import PlanspanError
 from planspan.core.plans import Plan
 from planspan.core.results import Method, Result
 from planspan.durations.model import Model
@@ -44,12 +43,9 @@ def read_inputs(
     if inputs.problem or inputs.domain:
         from planspan.reading.domains import files
 
-        try:
-            if inputs.domain:
-                files.read_domain(inputs.domain)
-        except PlanspanError as error:
-            if not error.cause.startswith("several domains"):  # each problem will choose one
-                raise
+        # Among several domains or problems, each plan will choose its own.
+        if inputs.domain and len(files.domain_names(inputs.domain)) <= 1:
+            files.read_domain(inputs.domain)
         if inputs.problem and (problem_name or len(files.problem_names(inputs.problem)) == 1):
             files.read_problem(inputs.problem, problem_name)
     return inputs

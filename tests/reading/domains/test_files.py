@@ -150,8 +150,8 @@ def test_errors_name_the_place(text, line, cause):
 
 @pytest.mark.parametrize(
     "text",
-    ["(" * 10**6, "(a " + "'" * 10**6, "(a " + "b " * (MAX_DEFINITION_CHARACTERS // 2)],
-    ids=["nesting", "quotes", "size"],
+    ["(" * 101, "(a " + "'" * 300, "()" * 500_001, "(a " + "b " * (MAX_DEFINITION_CHARACTERS // 2)],
+    ids=["nesting", "quotes", "lists", "size"],
 )
 def test_limits(text):
     with pytest.raises(LimitError):
@@ -160,7 +160,7 @@ def test_limits(text):
 
 @pytest.mark.parametrize("word", ["not", "or", "forall (?x) (p)"])
 def test_the_deepest_nesting_allowed_needs_no_more_stack(word):
-    condition = f"({word} " * 60 + "(p)" + ")" * 60
+    condition = f"({word} " * 94 + "(p)" + ")" * 94
     assert (
         examples.shop(f"(:operator (!a) {condition} () ())", "(p)", "(!a)", "(!a)").status
         == "valid"

@@ -13,6 +13,7 @@ from planspan.core.shipped import shipped
 from planspan.reading.text import Source
 
 MAX_DEFINITION_CHARACTERS = 8 * 2**20
+MAX_DEFINITION_LISTS = 500_000
 MAX_DEFINITION_NESTING = 100
 
 _PREFIXES = {"'": "quote", "`": "quote", "#'": "function", ",": "eval", ",@": "eval", "#.": "eval"}
@@ -102,6 +103,9 @@ def read_forms(source: Source) -> Form:
     """
     if len(source.text) > MAX_DEFINITION_CHARACTERS:
         cause = f"a domain or problem file may have {MAX_DEFINITION_CHARACTERS:,} characters"
+        raise LimitError(cause, source.name)
+    if sum(map(source.text.count, "('`,")) > MAX_DEFINITION_LISTS:
+        cause = f"a domain or problem file may have {MAX_DEFINITION_LISTS:,} lists"
         raise LimitError(cause, source.name)
     code = _FIRST_CODE_LINE.search(source.text)
     start = code.start() if code else 0
