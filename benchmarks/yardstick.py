@@ -59,7 +59,7 @@ def sampling_seconds(structure: Structure, deadline: float) -> float:
             if len(own) == 1:
                 finish[index] = times, shift + own[0]
             else:
-                drawn = own.take(generator.integers(len(own), size=_CHUNK))
+                drawn = own.take(generator.integers(len(own), size=_CHUNK, dtype=np.uint16))
                 finish[index] = np.add(drawn, times, out=drawn), shift
             for other in before:
                 if last_use[other] == index:

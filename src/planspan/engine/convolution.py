@@ -10,6 +10,10 @@ from planspan.core.bands import Floats
 
 UNIT_ROUND_OFF = 2.0**-53
 
+# glibc maps and unmaps each array above a threshold, and the page faults then cost a third of a
+# transform. Freeing one large block, never touched, raises that threshold.
+np.empty(3 * 2**20)
+
 
 def convolve(first: Floats, second: Floats) -> tuple[Floats, float]:
     """The masses of the sum, and a cap on the error of any of their running sums."""

@@ -120,7 +120,9 @@ def mixed(cases: Iterable[tuple[float, Enclosure]], slack: float) -> Enclosure:
             weight, band = _blended(pending)
             settled.append((weight, coarsened(band, slack)))
             pending, steps = [], 0
-    band = widened(_blended(settled + pending)[1], 0, 0, Interval(low, high))
+    band = _blended(settled + pending)[1]
+    if settled or len(pending) > 1:
+        band = widened(band, 0, 0, Interval(low, high))
     return Enclosure(band, Interval(lower, upper))
 
 

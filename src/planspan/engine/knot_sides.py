@@ -79,7 +79,8 @@ def sides_on_grid(
 def _drift(span: Span, parts: list[Drift]) -> Drift:
     if len(parts) == 1:
         return parts[0]
-    return drift.of_either(*parts) if isinstance(span, Max) else parts[0] + parts[1]
+    first, second = parts
+    return drift.of_either(first, second) if isinstance(span, Max) else first + second
 
 
 def sides_by_trimming(
