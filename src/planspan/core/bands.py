@@ -12,6 +12,8 @@ Floats: TypeAlias = NDArray[np.float64]
 # Durations are non-negative, so a float sum of a million of them errs by about this share of its
 # own size at worst. A time this close above a deadline is taken to be the deadline.
 TIME_TOLERANCE = 1e-10
+# Each bound may be off by 1e-12, so a smaller lead of one over another proves nothing.
+LEAD = 2e-12
 
 
 class Interval(NamedTuple):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planspan.core.bands import Band, Floats, Interval
-from planspan.engine.atoms import Atoms, cumulative, tie_starts
+from planspan.engine.atoms import Atoms, cumulative, mean_of, tie_starts
 
 _SAME_TIME = 1e-12
 # The interface lets a bound be off by 1e-12, so exact results are not widened for less than this.
@@ -27,6 +27,13 @@ def band_between(early: Atoms, late: Atoms) -> Band:
         return Band(early.times, upper, upper)
     time, (upper, lower) = _aligned([(early.times, upper), (late.times, cumulative(late.masses))])
     return Band(time, np.minimum(lower, upper), upper)
+
+
+def around(law: Atoms, round_off: float, support: Interval) -> Enclosure:
+    """Encloses a variable whose law is known but for `round_off` in its CDF."""
+    band = widened(band_between(law, law), round_off, round_off, support)
+    mean, blur = mean_of(law), 2 * round_off * support.upper
+    return Enclosure(band, Interval(max(mean - blur, support.lower), mean + blur))
 
 
 def laws_around(band: Band) -> tuple[Atoms, Atoms]:

@@ -11,14 +11,7 @@ from planspan.engine.atoms import STEP_ROUND_OFF
 from planspan.engine.charges import SHARES, Charges
 from planspan.engine.continuous import Smooth, discretized
 from planspan.engine.dependence import World
-from planspan.engine.enclosures import (
-    Enclosure,
-    band_between,
-    mean_within,
-    mixed,
-    spanning,
-    widened,
-)
+from planspan.engine.enclosures import Enclosure, around, mixed, spanning
 from planspan.engine.graphs import charged, without_rare_arcs
 from planspan.engine.knots import knot_weights, substituted
 from planspan.engine.leaves import Leaves, expression
@@ -78,10 +71,7 @@ def _one_side(
     assert not isinstance(tree, TaskGraph)
     law = network_bounds(tree, epsilon - risk, side, budgets)
     round_off = STEP_ROUND_OFF * (tree.size if isinstance(tree, Composite) else 1)
-    band = widened(
-        band_between(law, law), round_off, round_off, Interval(0.0, float(law.times[-1]))
-    )
-    enclosure = Enclosure(band, mean_within(band))
+    enclosure = around(law, round_off, Interval(0.0, float(law.times[-1])))
     return charged(span, enclosure, Charges(pruning=risk), Charges()), not knots
 
 

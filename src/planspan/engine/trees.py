@@ -6,14 +6,7 @@ from collections.abc import Sequence
 from planspan.core.bands import Interval
 from planspan.engine.atoms import Atoms
 from planspan.engine.charges import SHARES
-from planspan.engine.enclosures import (
-    Enclosure,
-    band_between,
-    common,
-    intersection,
-    laws_around,
-    widened,
-)
+from planspan.engine.enclosures import Enclosure, around, common, intersection, laws_around
 from planspan.engine.exact import exact_law
 from planspan.engine.grid import MAX_CELLS, Grid, enclosure_of, on_grid
 from planspan.engine.lattice import tree_lattice
@@ -24,6 +17,7 @@ from planspan.engine.trimming import MAX_SIZE, trimmed_enclosure
 from planspan.engine.work import CALL, Meter, TooFineError
 
 _FEW_VALUES = 20_000
+_FIRST_SIZE = 256
 # Rough laws are cheap only this far: larger smooth subtrees go to the grid.
 _LARGE_SUBTREE = 200
 _HOPELESS = 3e8
@@ -31,10 +25,7 @@ _HOPELESS = 3e8
 
 def exact_enclosure(span: Span) -> Enclosure:
     """Both sides at once, apart only by round-off. Raises `LimitError`."""
-    law, round_off = exact_law(span)
-    band = widened(band_between(law, law), round_off, round_off, Interval(span.low, span.high))
-    mean, blur = float(law.times.dot(law.masses)), 2 * round_off * span.high
-    return Enclosure(band, Interval(max(mean - blur, span.low), mean + blur))
+    return around(*exact_law(span), Interval(span.low, span.high))
 
 
 def tree_enclosures(roots: Sequence[Span], question: Question, meter: Meter) -> list[Enclosure]:
@@ -133,7 +124,7 @@ class _Trims:
         self, roots: Sequence[Span], shapes: Sequence[Outline], question: Question, meter: Meter
     ) -> None:
         self._roots, self._question, self._meter = roots, question, meter
-        self._size = max(256, min(round(2 / question.epsilon), 4096))
+        self._size = max(_FIRST_SIZE, min(round(2 / question.epsilon), 4096))
         self._known: dict[Span, tuple[Atoms, Atoms]] | None = None
         self.cost = sum(shape.arrays for shape in shapes) * (10 * CALL + 100 * self._size)
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
-from planspan.core.bands import Interval
+from planspan.core.bands import LEAD, Interval
 from planspan.core.plans import Plan
 from planspan.core.results import Result
 from planspan.report.band_chart import band_chart
@@ -13,7 +13,7 @@ from planspan.report.markup import Content, element, table
 from planspan.report.plan_sections import captioned, card, swatch, warning_lines
 from planspan.report.rounding import number_text, time_ends
 from planspan.report.summaries import quantile_text
-from planspan.scoring.leaders import LEAD, NEGLIGIBLE, Stretch, stretches
+from planspan.scoring.leaders import NEGLIGIBLE, Stretch, stretches
 
 _MOST_NAMED = 4
 

@@ -6,11 +6,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from planspan.core.bands import TIME_TOLERANCE, Band, Floats
+from planspan.core.bands import LEAD, TIME_TOLERANCE, Band, Floats
 
 _MOST_TIMES = 20_000
-# Twice the round-off that a bound may carry.
-LEAD = 2e-12
 # Neighbouring stretches below this share of the range are joined, so that few are left to read.
 _SLIVER = 0.02
 # Where no plan leads because the best score is this close to 0 or 1, stretches are joined too.

@@ -5,15 +5,13 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from planspan.core.bands import Interval
+from planspan.core.bands import LEAD, Interval
 from planspan.core.errors import PlanspanError
 from planspan.core.plans import Plan
 from planspan.core.results import Method, Result
 from planspan.scoring.settings import Accuracy
 
 _COARSEST = 0.01
-# Each bound may be off by 1e-12, so a smaller gap between two of them proves nothing.
-_ROUND_OFF = 2e-12
 # However large epsilon is, no larger probability is said to score 0.
 _NEGLIGIBLE = 1e-3
 _TIE_BREAK_LEVEL = 0.95
@@ -148,7 +146,7 @@ def _overlapping_groups(
     groups: list[list[int]] = []
     reach = -math.inf
     for position in sorted(range(len(candidates)), key=intervals.__getitem__):
-        if intervals[position].lower > reach + _ROUND_OFF:
+        if intervals[position].lower > reach + LEAD:
             groups.append([])
         groups[-1].append(position)
         reach = max(reach, intervals[position].upper)
@@ -169,7 +167,7 @@ def _refine_overlapping(
 def _shared_score(group: Sequence[_Candidate], epsilon: float) -> Literal[0, 1] | None:
     """The score of plans that all lie next to 0 or 1, none of them certainly above another."""
     lowers, uppers = zip(*(each.probability() for each in group), strict=True)
-    if len(group) == 1 or max(lowers) > min(uppers) + _ROUND_OFF:
+    if len(group) == 1 or max(lowers) > min(uppers) + LEAD:
         return None
     if group[0].result.guaranteed:
         near = min(epsilon, _NEGLIGIBLE)
@@ -184,4 +182,4 @@ def _beats(entry: Ranked, other: Ranked | None, deadline: float) -> bool:
     if other is None or not (entry.result.guaranteed and other.result.guaranteed):
         return False
     gap = entry.result.probability(deadline).lower - other.result.probability(deadline).upper
-    return gap > _ROUND_OFF
+    return gap > LEAD

@@ -1,0 +1,97 @@
+"""Graphs that are not series-parallel."""
+
+import functools
+import random
+
+import numpy as np
+import pytest
+
+from benchmarks.plans import logistics_plan
+from planspan import LimitError, evaluate, graph, samples, uniform
+from tests.engine.cases import awkward_durations, crossed, random_graph, regime, scattered
+from tests.oracle import ALLOWED
+
+
+def enumerated(structure):
+    """The makespans of all outcomes of equally likely values, sorted."""
+    axes = np.ix_(*(task.duration.values for task in structure.tasks))
+    finish = []
+    for own, before in zip(axes, structure.predecessors, strict=True):
+        finish.append(own + functools.reduce(np.maximum, (finish[i] for i in before), 0))
+    return np.sort(functools.reduce(np.maximum, finish).ravel())
+
+
+def assert_encloses_all(result, makespans):
+    times = np.concatenate((result.cdf.time, makespans[:: len(makespans) // 2000 + 1]))
+    times = np.concatenate((times * (1 + 1e-10), times * (1 - 1e-10)))
+    truth = makespans.searchsorted(times, side="right") / len(makespans)
+    places = result.cdf.time.searchsorted(times, side="right")
+    assert (np.append(0, result.cdf.lower)[places] <= truth + ALLOWED).all()
+    assert (np.append(0, result.cdf.upper)[places] >= truth - ALLOWED).all()
+    assert (
+        result.mean.lower * (1 - ALLOWED) <= makespans.mean() <= result.mean.upper * (1 + ALLOWED)
+    )
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_graphs_of_ten_tasks_with_three_values_converge(seed):
+    chance = random.Random(seed)
+    assert evaluate(random_graph(chance, awkward_durations(chance, 10))).width <= 0.001
+
+
+@pytest.mark.parametrize("name", ["free", "grid"])
+@pytest.mark.parametrize("seed", range(12))
+def test_conditioning_encloses_a_million_outcomes(name, seed):
+    chance = random.Random(seed)
+    tasks, values = chance.choice([(4, 30), (6, 10), (9, 4), (12, 3)])
+    structure = random_graph(chance, [scattered(chance, values) for _ in range(tasks)])
+    with regime(name):
+        result = evaluate(structure, chance.choice([0.2, 0.03, 0.003]), budget=0.02)
+    assert_encloses_all(result, enumerated(structure))
+
+
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_four_identical_tasks_converge(method):
+    structure = crossed(*[uniform(1, 2**0.5, 30)] * 4)
+    result = evaluate(structure, method=method)
+    assert_encloses_all(result, enumerated(structure))
+    assert result.width <= 0.001
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_logistics_plans_converge_and_agree_with_sampling(seed):
+    plan = logistics_plan(150, seed, planes=1 + seed % 3, at_once=1 + seed, places=seed % 2)
+    result, sampled = evaluate(plan), evaluate(plan, method="sample", runs=50_000)
+    assert result.width <= 0.001
+    for level in (0.05, 0.5, 0.95):
+        deadline = result.quantile(level).upper
+        ours, theirs = result.probability(deadline), sampled.probability(deadline)
+        assert max(ours.lower, theirs.lower) <= min(ours.upper, theirs.upper)
+
+
+def mesh(side):
+    chance, cells = random.Random(0), [(x, y) for x in range(side) for y in range(side)]
+    return graph(
+        {str(cell): samples(chance.uniform(1, 10) for _ in range(5)) for cell in cells},
+        {str((x, y)): [str(c) for c in ((x - 1, y), (x, y - 1)) if c in cells] for x, y in cells},
+    )
+
+
+def test_a_spent_budget_is_reported_and_a_larger_one_narrows():
+    poor, richer = (evaluate(mesh(4), budget=budget) for budget in (0, 0.05))
+    assert not poor.converged
+    assert poor.guaranteed
+    assert "work budget" in poor.warnings[0]
+    assert (poor.estimate.guaranteed, poor.estimate.confidence) == (False, 0.99)
+    assert richer.width < poor.width / 2
+
+
+def test_a_result_repeats():
+    first, second = (evaluate(mesh(4), budget=0.01) for _ in "ab")
+    for name in ("time", "lower", "upper"):
+        assert np.array_equal(getattr(first.cdf, name), getattr(second.cdf, name))
+
+
+def test_exact_refuses_too_much_sharing():
+    with pytest.raises(LimitError, match="too many combinations"):
+        evaluate(mesh(16), method="exact")
