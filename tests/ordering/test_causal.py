@@ -47,7 +47,14 @@ def assert_linearizations_replay(domain_text, problem_text, plan_text):
     for turn in range(12):
         ranks = {at: chance.random() if turn else at for at in graph}
         order = tuple(nx.lexicographical_topological_sort(graph, key=ranks.get))
-        run = next(replays([plan.actions[at] for at in order], domain, problem, Bindings(10**6)))
+        run = next(
+            replays(
+                [plan.actions[at] for at in order],
+                domain,
+                problem,
+                Bindings(10**6, domain.language),
+            )
+        )
         # Without preconditions only `stumble` would notice a truck loaded before it arrives.
         assert (run.fault, run.stumble) == (None, None)
         orders.add(order)

@@ -144,6 +144,13 @@ class Agenda:
                 return
             yield item
 
+    def openers(self, frame: Frame) -> list[Item]:
+        """The subtasks that a frame may begin with: the immediate ones, if any needs an action."""
+        first = [item for item in frame.items if not item.predecessors]
+        urgent = [item for item in first if item.immediate and self._obeys_immediate]
+        is_due = not all(self._lookahead.may_be_empty(self.pattern(item)) for item in urgent)
+        return urgent if is_due else first
+
     def is_urgent(self) -> bool:
         """Whether an immediate subtask is ready."""
         return bool(self.ready) and self.ready[0][0] == _IMMEDIATE

@@ -19,7 +19,7 @@ from planspan.planning.recovery import Question, Search
 from planspan.planning.replay import Replay, replays
 from planspan.planning.trees import descents
 from planspan.planning.unification import Bindings
-from planspan.reading.domains.definitions import TRUE, Branch, Domain, Network, Problem
+from planspan.reading.domains.definitions import TRUE, Branch, Domain, Network, Problem, words_in
 
 # The work that checking may take, in steps of inference.
 BASE_WORK = 500_000
@@ -51,10 +51,10 @@ class Finding:
 def check(plan: PrintedPlan, domain: Domain, problem: Problem) -> Finding:
     """`valid` and `invalid` are certain. The rest is `undecided`, with the reason."""
     budget = min(BASE_WORK + WORK_PER_ACTION * len(plan.actions), MAX_WORK)
-    plan = _with_variables(plan, problem) if domain.is_shop else plan
+    plan = _with_variables(plan, domain, problem) if domain.is_shop else plan
     findings = []
     try:
-        for run in replays(plan.actions, domain, problem, Bindings(budget)):
+        for run in replays(plan.actions, domain, problem, Bindings(budget, domain.language)):
             finding = _judged(run, plan, problem, budget)
             if finding.status == "valid":
                 return finding
@@ -64,11 +64,11 @@ def check(plan: PrintedPlan, domain: Domain, problem: Problem) -> Finding:
     return max(findings, key=lambda f: (f.status == "undecided", f.position is None, f.position))
 
 
-def _with_variables(plan: PrintedPlan, problem: Problem) -> PrintedPlan:
+def _with_variables(plan: PrintedPlan, domain: Domain, problem: Problem) -> PrintedPlan:
     """JSHOP2 prints `VAR0` for a variable that it never bound."""
     names = {name for action in plan.actions for name in action.arguments}
     unbound = {name for name in names if isinstance(name, str) and re.fullmatch(r"var\d+", name)}
-    unbound -= {name for fact in problem.facts for name in fact} if unbound else set()
+    unbound -= set(words_in((domain, problem))) if unbound else set()
     actions = (
         replace(action, arguments=tuple(f"?{x}" if x in unbound else x for x in action.arguments))
         for action in plan.actions

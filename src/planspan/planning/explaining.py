@@ -38,6 +38,14 @@ def missing(formula: Formula, scope: Scope, world: World, point: int) -> str:
             text = f"{_term(name, scope, world)} is not a known object of type {kind}"
         case Atom((str(predicate), *function, _)) if predicate == VALUE:
             text = f"{_term(tuple(function), scope, world)} has no value"
+        case Not(And((*bounds, Not(goal)))) if bounds:
+            # A `forall`, of which one case that fails says more than the whole formula.
+            cases = Proof(world, point).solutions(And((*bounds, Not(goal))), scope)
+            text = (
+                missing(goal, scope, world, point)
+                if next(cases, None) is not None
+                else f"{_formula(parts[good], scope, world)} does not hold"
+            )
         case part:
             text = f"{_formula(part, scope, world)} does not hold"
     world.bindings.undo(mark)

@@ -43,7 +43,7 @@ def fitted(
     root: Decomposition, actions: Sequence[Action], domain: Domain | None, tasks: Network | None
 ) -> Fitted:
     """The tree with the `ordering` of the problem's `tasks`, and of a method for each node."""
-    known = domain or Domain("", "", is_shop=True)
+    known = domain or Domain("", "", "lisp")
     done: dict[Decomposition | int, _Child] = {
         at: _Child((at, at), (f"!{action.name}", *action.arguments), at)
         for at, action in enumerate(actions)
@@ -70,7 +70,7 @@ def _ways(
     methods = domain.methods.get(str(node.task[0]), []) if node.task else []
     options = [(m.head, branch.label, branch.network) for m in methods for branch in m.branches]
     for head, label, network in options if tasks is None else [((), None, tasks)]:
-        bindings = Bindings(_WORK_PER_SUBTASK * (10 + len(network.subtasks)))
+        bindings = Bindings(_WORK_PER_SUBTASK * (10 + len(network.subtasks)), domain.language)
         scope: Scope = {}
         try:
             if len(children) <= len(network.subtasks) and bindings.unify(

@@ -64,7 +64,9 @@ def operators_for(
     """Each operator whose head fits the action, with its parameters bound."""
     if action == NO_OPERATION and action.name not in domain.operators:
         yield Operator(action.name, (), And(), (), internal=True), {}
-    for operator in bindings.each(domain.operators.get(action.name, ())):
+    named = domain.operators.get(action.name, ())
+    # `!go` and `!!go` are two operators, where a domain has both.
+    for operator in bindings.each([o for o in named if o.internal == action.internal] or named):
         scope: Scope = {}
         if bindings.unify(bindings.build(operator.parameters, scope), opened(action.arguments)):
             yield operator, scope
@@ -111,7 +113,7 @@ def predicates_behind(name: Term, domain: Domain) -> list[Term]:
 
 def possible_footprints(actions: Sequence[Action], domain: Domain, source: str) -> list[Footprint]:
     """All that each action could read or write, in any state. For use without a problem."""
-    bindings = Bindings(budget=2**62)
+    bindings = Bindings(2**62, domain.language)
     footprints = []
     for number, action in enumerate(actions, 1):
         read: list[Fact] = []

@@ -3,20 +3,24 @@
 import math
 import operator
 from collections.abc import Callable
+from fractions import Fraction
 from functools import reduce
-from itertools import combinations, pairwise
+from itertools import pairwise
 from typing import Any
+
+import numpy as np
 
 from planspan.core.plans import Term, term_text
 from planspan.planning.backtracking import UnevaluableError
 from planspan.planning.patterns import DOT, overlap
+from planspan.reading.domains.definitions import Language
 
 _LARGEST = 1e300
 
 
 def _numbers(function: Callable[..., Any]) -> Callable[..., Any]:
     def checked(*values: Term) -> Any:
-        if not all(isinstance(value, int | float) for value in values):
+        if not all(isinstance(value, int | float | Fraction) for value in values):
             raise TypeError
         return function(*values)
 
@@ -80,9 +84,9 @@ _ARITHMETIC: dict[str, Callable[..., Any]] = {
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: _numbers(function) for name, function in _ARITHMETIC.items()},
-    **dict.fromkeys(("=", "eq", "eql", "equal", "equalp"), _chain(overlap)),
-    "!=": _chain(lambda one, other: not overlap(one, other)),
-    "/=": lambda *values: not any(overlap(*pair) for pair in combinations(values, 2)),
+    **dict.fromkeys(("=", "eq", "eql", "equal", "equalp"), _chain(operator.eq)),
+    "!=": _chain(operator.ne),
+    "/=": lambda *values: len(set(values)) == len(values),
     **dict.fromkeys(("not", "null"), lambda value: value == ()),
     "numberp": lambda value: isinstance(value, int | float),
     "listp": lambda value: isinstance(value, tuple),
@@ -96,14 +100,41 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
 }
 
 
-def apply(name: str, values: list[Term], line: int | None) -> Term:
+def _in_doubles(name: str, values: list[Term]) -> Any:
+    return FUNCTIONS[name](*values)
+
+
+def _in_singles(name: str, values: list[Term]) -> Any:
+    if not any(isinstance(each, float) for each in values) or name not in _NUMERIC:
+        return _in_doubles(name, values)
+    with np.errstate(over="raise"):
+        singles = [float(np.float32(each)) if isinstance(each, float) else each for each in values]
+        value = FUNCTIONS[name](*singles)
+        return float(str(np.float32(value))) if isinstance(value, float) else value
+
+
+def _in_decimals(name: str, values: list[Term]) -> Any:
+    if name not in ("+", "-", "*", "/"):  # twelve digits, so that three thirds make one
+        return FUNCTIONS[name](*(float(f"{x:.12g}") if isinstance(x, float) else x for x in values))
+    value = FUNCTIONS[name](*(Fraction(repr(x)) if isinstance(x, float) else x for x in values))
+    return float(value) if isinstance(value, Fraction) else value
+
+
+_NUMERIC = {*_ARITHMETIC, "=", "/="}
+_APPLY = {"jshop2": _in_doubles, "lisp": _in_singles, "pddl": _in_decimals}
+
+
+def apply(name: str, values: list[Term], line: int | None, language: Language) -> Term:
     """The value of a function in `FUNCTIONS`. True is `t` and false is the empty list.
 
-    >>> apply("<", [1, apply("+", [0.5, 2], None)], None)
-    't'
+    Fractions round as the planner rounds them, since a comparison may hang on the last digit:
+    Lisp has single floats, JSHOP2 doubles, and PDDL's decimals are exact.
+
+    >>> [apply("-", [1, 0.9], None, language) for language in ("lisp", "jshop2", "pddl")]
+    [0.100000024, 0.09999999999999998, 0.1]
     """
     try:
-        value: Term | bool = FUNCTIONS[name](*values)
+        value: Term | bool = _APPLY[language](name, values)
         if isinstance(value, int | float) and not abs(value) < _LARGEST:
             raise OverflowError
     except (ArithmeticError, TypeError, ValueError):

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from planspan.core.plans import Term
+from planspan.planning.backtracking import UnevaluableError
 from planspan.planning.patterns import Index
 from planspan.reading.domains.definitions import Fact
 
@@ -22,6 +23,8 @@ class History:
     def __init__(self, initial: Iterable[Fact]) -> None:
         self.latest = dict.fromkeys(initial)
         self.changed_predicates: set[Term] = set()
+        # Facts added with a part that only Lisp or Java could compute: point, pattern and why.
+        self.vague: dict[Term, list[tuple[int, Fact, UnevaluableError]]] = {}
         self._changes = Index[tuple[int, Fact]]()
         self._views: dict[int, _View] = {}
         for fact in self.latest:
@@ -35,6 +38,10 @@ class History:
             _toggle(self.latest, fact)
             self._changes.add(fact, (point, fact))
             self.changed_predicates.add(fact[0])
+
+    def record_vague(self, point: int, pattern: Fact, doubt: UnevaluableError) -> None:
+        self.vague.setdefault(pattern[0], []).append((point, pattern, doubt))
+        self.changed_predicates.add(pattern[0])
 
     def candidates(self, pattern: Fact, point: int) -> tuple[list[Fact], int]:
         """The facts that may fit the pattern, and the point since which they have been these."""

@@ -7,6 +7,7 @@ from functools import partial
 from planspan.core.plans import Term
 from planspan.planning.backtracking import SOLVED, Backtracker, Choices, Then, UnevaluableError
 from planspan.planning.history import History
+from planspan.planning.patterns import overlap
 from planspan.planning.unification import Bindings, Open, Scope, as_fact, blanked
 from planspan.reading.domains.definitions import (
     TRUE,
@@ -44,13 +45,15 @@ class Proof(Backtracker):
     only if nothing else refutes the solution.
     """
 
-    def __init__(self, world: World, point: int) -> None:
+    def __init__(self, world: World, point: int, changed: dict[Fact, bool] | None = None) -> None:
+        """`changed` says which facts an action half done has made true or false."""
         super().__init__(world.bindings)
         self.consulted: list[Fact] = []
         self.stable_since = 0
         self._world = world
         self._bindings = world.bindings
         self._point = point
+        self._changed = changed
         self._support: list[Fact] = []
         self._assumed: UnevaluableError | None = None
 
@@ -107,6 +110,9 @@ class Proof(Backtracker):
         if isinstance(term, str) and pattern[0] in _CONNECTIVES:
             raise UnevaluableError(f"the condition {term} is bound to a whole '{pattern[0]}'")
         facts, since = self._world.history.candidates(pattern, self._point)
+        if self._changed:
+            truths = dict.fromkeys(facts, True) | self._changed
+            facts = [fact for fact, holds in truths.items() if holds]
         bindings.spend(len(facts) // 64)
         self.consulted.append(pattern)
         self.stable_since = max(self.stable_since, since)
@@ -118,6 +124,10 @@ class Proof(Backtracker):
             local: Scope = {}
             if bindings.unify(bindings.build(axiom.head, local), goal):
                 yield self._first_of([(tail, then) for tail in axiom.tails], local)
+        for point, vague, doubt in bindings.each(self._world.history.vague.get(pattern[0], ())):
+            if point <= self._point and overlap(pattern, vague):
+                self.stable_since = max(self.stable_since, point)
+                raise UnevaluableError(doubt.cause, doubt.line)
 
     def _first_of(self, cases: Sequence[tuple[Formula, Then]], scope: Scope) -> Choices:
         """If, else if: the solutions of the first case that has any."""

@@ -161,8 +161,13 @@ class Search(Backtracker):
         ):
             return
         task = self._bindings.resolve(item.task)
-        arguments = map(opened, question.actions[position].arguments)
-        if isinstance(task, tuple) and self._bindings.unify(task, (task[0], *arguments)):
+        action = question.actions[position]
+        if not isinstance(task, tuple):
+            return
+        kinds = {each.internal for each in self._world.domain.operators.get(action.name, ())}
+        if len(kinds) > 1 and str(task[0]).startswith("!!") != action.internal:
+            return
+        if self._bindings.unify(task, (task[0], *map(opened, action.arguments))):
             self._agenda.begin(item, position)
             yield self._finish(item, position + 1, position + 1, partial(self._step, position + 1))
 
@@ -181,8 +186,7 @@ class Search(Backtracker):
         for frame in self._frames(item, earliest, position, item.end, printed):
             if frame.checked < position and self._world.domain.is_shop:
                 self.trail.set(self, "_owes_empty", True)
-            first = (each for each in frame.items if not each.predecessors)
-            for each in self._reachable(first, frame):
+            for each in self._reachable(iter(self._agenda.openers(frame)), frame):
                 yield self._enter(each, position, level + 1, path)
 
     def _is_circling(self, path: _Path) -> bool:

@@ -3,18 +3,26 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import groupby, islice
 from typing import NamedTuple
 
 from planspan.core.plans import Action, Term, term_text
 from planspan.planning.backtracking import UnevaluableError
 from planspan.planning.explaining import missing
-from planspan.planning.footprints import Footprint, footprint, misfit, operators_for
+from planspan.planning.footprints import (
+    Footprint,
+    atoms_of,
+    footprint,
+    misfit,
+    operators_for,
+    predicates_behind,
+)
 from planspan.planning.history import History
 from planspan.planning.patterns import BLANK, is_ground, overlap
 from planspan.planning.proving import Proof, World
 from planspan.planning.unification import Bindings, Scope, as_fact, blanked
 from planspan.reading.domains.definitions import (
+    PROTECTION,
     TRUE,
     TYPE,
     VALUE,
@@ -39,10 +47,12 @@ class Replay:
     """One run, as far as it went.
 
     `stumble` is the first step that used up a fact that was not there. SHOP lets that pass, but
-    where operators have no preconditions it is the best clue to why a plan is invalid.
+    where operators have no preconditions it is the best clue to why a plan is invalid. With
+    `in_turn`, the condition of an effect sees the action's earlier effects.
     """
 
     world: World
+    in_turn: bool = False
     footprints: list[Footprint] = field(default_factory=list)
     fault: Fault | None = None
     stumble: Fault | None = None
@@ -53,6 +63,7 @@ class Replay:
 class _Outcome(NamedTuple):
     footprint: Footprint
     values: dict[Fact, Term]
+    vague: dict[Fact, UnevaluableError]
 
 
 def replays(
@@ -61,14 +72,33 @@ def replays(
     """Every way to run the plan.
 
     There is only one, unless an operator's precondition picks values that its effects use and
-    that the printed action does not show.
+    that the printed action does not show, or JSHOP2 and SHOP would apply its effects differently.
     """
+    yield from _replays(actions, domain, problem, bindings, in_turn=False)
+    operators = (each for same in domain.operators.values() for each in same)
+    if domain.language == "jshop2" and any(_sees_own_effects(o, domain) for o in operators):
+        yield from _replays(actions, domain, problem, bindings, in_turn=True)
+
+
+def _sees_own_effects(operator: Operator, domain: Domain) -> bool:
+    written: set[object] = set()
+    for condition, effects in groupby(operator.effects, key=lambda effect: effect.condition):
+        names = [atom[0] for atom in atoms_of(condition) if isinstance(atom, tuple)]
+        if any(written.intersection(predicates_behind(str(name), domain)) for name in names):
+            return True
+        written.update(e.target[0] for e in effects if isinstance(e.target, tuple))
+    return False
+
+
+def _replays(
+    actions: Sequence[Action], domain: Domain, problem: Problem, bindings: Bindings, in_turn: bool
+) -> Iterator[Replay]:
     initial = [*problem.facts, *_types(domain, problem)]
     is_open = {name: _is_open(operators) for name, operators in domain.operators.items()}
     chosen: dict[int, int] = {}
     while True:
         bindings.spend(len(initial) // 4 if chosen else 0)
-        run = Replay(World(domain, History(initial), bindings))
+        run = Replay(World(domain, History(initial), bindings), in_turn)
         untried: int | None = None
         for position, action in enumerate(actions):
             mark, doubts = bindings.mark(), len(run.doubts)
@@ -144,10 +174,23 @@ def _outcome(
 ) -> _Outcome:
     changes: list[tuple[str, Fact]] = []
     values: dict[Fact, Term] = {}
+    vague: dict[Fact, UnevaluableError] = {}
+    condition, changed = None, None
     for effect in operator.effects:
-        proof = Proof(run.world, position)
+        if run.in_turn and effect.condition is not condition:
+            condition, changed = effect.condition, {fact: kind == "add" for kind, fact in changes}
+        proof = Proof(run.world, position, changed)
         for _ in [()] if effect.condition == TRUE else proof.solutions(effect.condition, scope):
-            for fact in _targets(effect, scope, position, run):
+            try:
+                targets = list(_targets(effect, scope, position, run))
+            except UnevaluableError as doubt:
+                # The verdict depends on an unknown new fact only if something looks it up.
+                pattern = run.world.bindings.sketch(effect.target, scope)
+                if effect.kind != "add" or effect.spread or not _is_plain(pattern):
+                    raise
+                pattern = as_fact(pattern, "a fact")
+                targets, vague[pattern] = [pattern], doubt
+            for fact in targets:
                 changes.append((effect.kind, fact))
                 if effect.kind in ("increase", "assign"):
                     amount = blanked(run.world.bindings.build(effect.amount, scope))
@@ -156,7 +199,11 @@ def _outcome(
         if proof.doubts:
             raise proof.doubts[0]
         read += proof.consulted
-    return _Outcome(footprint(read, changes), values)
+    return _Outcome(footprint(read, changes), values, vague)
+
+
+def _is_plain(pattern: Term) -> bool:
+    return isinstance(pattern, tuple) and pattern[:1] not in ((BLANK,), (PROTECTION,))
 
 
 def _targets(effect: Effect, scope: Scope, position: int, run: Replay) -> Iterator[Fact]:
@@ -198,15 +245,18 @@ def _commit(outcome: _Outcome, position: int, run: Replay) -> None:
     if not run.stumble and run.world.domain.is_shop:
         unguarded = [fact for fact in step.released if not run.protections[fact]]
         for fact in (*unguarded, *(fact for fact in step.deleted if fact not in step.added)):
-            if fact not in history.latest:
+            if fact not in history.latest and fact[0] not in history.vague:
                 run.stumble = Fault(position, f"{term_text(fact)} does not hold")
                 break
     for fact in step.released:
         run.protections[fact] = max(0, run.protections[fact] - 1)
     run.protections.update(step.protected)
     old = [fact for function in outcome.values for fact in _value(function, position, run)]
-    new = [(VALUE, *function, value) for function, value in outcome.values.items()]
-    history.record(position + 1, (*step.deleted, *old), (*step.added, *new))
+    new: list[Fact] = [(VALUE, *function, value) for function, value in outcome.values.items()]
+    new += [fact for fact in step.added if fact not in outcome.vague]
+    history.record(position + 1, (*step.deleted, *old), new)
+    for pattern, doubt in outcome.vague.items():
+        history.record_vague(position + 1, pattern, doubt)
     run.footprints.append(step)
 
 

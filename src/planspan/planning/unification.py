@@ -6,7 +6,7 @@ from planspan.core.plans import Term
 from planspan.planning.backtracking import Trail, UnevaluableError
 from planspan.planning.functions import FUNCTIONS, apply
 from planspan.planning.patterns import BLANK, DOT, is_dotted, is_ground, same_atom
-from planspan.reading.domains.definitions import Call, Fact, Template
+from planspan.reading.domains.definitions import Call, Fact, Language, Template
 
 
 class Variable:
@@ -25,7 +25,11 @@ Scope: TypeAlias = dict[str, Variable]
 
 
 class Bindings(Trail):
-    """A trail that binds variables."""
+    """A trail that binds variables, and computes as the domain's `language` does."""
+
+    def __init__(self, budget: int, language: Language) -> None:
+        super().__init__(budget)
+        self._language = language
 
     def build(self, template: Template, scope: Scope) -> Open:
         """The template with its variables' values filled in and its calls evaluated."""
@@ -92,7 +96,8 @@ class Bindings(Trail):
             return value
         if name not in FUNCTIONS:
             raise UnevaluableError(f"'{name}' is code that planspan does not run", call.line)
-        return apply(name, [self._known(each, scope, call) for each in arguments], call.line)
+        values = [self._known(each, scope, call) for each in arguments]
+        return apply(name, values, call.line, self._language)
 
     def _known(self, template: Template, scope: Scope, call: Call) -> Term:
         value = blanked(self.build(template, scope))

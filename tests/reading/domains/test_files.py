@@ -32,7 +32,7 @@ def domain(text):
         ('(a "x ) \\" ;" #\\( |B c|)', ("a", '"x ) \\" ;"', "#\\(", "b c")),
         ("(a -125e-1 1/4 .5 2d0 3. 1+ 1e999)", ("a", -12.5, 0.25, 0.5, 2, 3, "1+", "1e999")),
         ("(Shop2:A shop-user::b :c #:d NIL)", ("a", "b", ":c", "d", ())),
-        ("(a `(,b) #'<)", ("a", ("quote", (("eval", "b"),)), ("function", "<"))),
+        ("(a `(,b) #'<)", ("a", ("quote", (("eval", "b"),)), ("quote", "<"))),
     ],
 )
 def test_forms_are_read_as_lisp_reads_them(text, expected):

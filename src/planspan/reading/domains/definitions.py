@@ -1,6 +1,7 @@
 """What a domain and a problem say, whatever language they were written in."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, is_dataclass
 from typing import Literal, TypeAlias
 
 from planspan.core.plans import Edge, Term
@@ -12,6 +13,9 @@ VALUE = ":value"
 PROTECTION = ":protection"
 
 Fact: TypeAlias = tuple[Term, ...]
+
+# `lisp` is SHOP2 and SHOP3, and `pddl` includes HDDL.
+Language: TypeAlias = Literal["jshop2", "lisp", "pddl"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -171,12 +175,16 @@ class Domain:
 
     name: str
     source: str
-    is_shop: bool
+    language: Language
     operators: dict[str, list[Operator]] = field(default_factory=dict)
     methods: dict[str, list[Method]] = field(default_factory=dict)
     axioms: dict[str, list[Axiom]] = field(default_factory=dict)
     supertypes: dict[str, list[str]] = field(default_factory=dict)
     constants: list[tuple[Term, str]] = field(default_factory=list)
+
+    @property
+    def is_shop(self) -> bool:
+        return self.language != "pddl"
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -205,14 +213,19 @@ def conjuncts(formula: Formula) -> list[Formula]:
 
 def variables_in(value: object) -> list[str]:
     """The variables of a template or formula, each once, in order."""
-    found: dict[str, None] = {}
+    return list(dict.fromkeys(filter(is_variable, words_in(value))))
+
+
+def words_in(value: object) -> Iterator[str]:
+    """The symbols of a definition, or of any part of one, in order."""
     pending = [value]
     while pending:
         item = pending.pop()
-        if isinstance(item, tuple):
+        if isinstance(item, str):
+            yield item
+        elif isinstance(item, tuple | list):
             pending.extend(reversed(item))
-        elif isinstance(item, Formula | Call):
-            pending.extend(getattr(item, name) for name in reversed(item.__slots__))
-        elif is_variable(item):
-            found[str(item)] = None
-    return list(found)
+        elif isinstance(item, dict):
+            pending.extend(reversed(item.items()))
+        elif is_dataclass(item):
+            pending.extend(getattr(item, name) for name in reversed(item.__dataclass_fields__))

@@ -17,11 +17,11 @@ from planspan.reading.domains.definitions import (
     Template,
     is_variable,
 )
-from planspan.reading.domains.forms import NIL, Datum, Form, form, unquoted, walk
+from planspan.reading.domains.forms import NIL, Datum, Form, form, unquoted, walk, without_quotes
 
 _ARITHMETIC = frozenset({"+", "-", "*", "/", "min", "max", "abs", "sqrt", "expt", "mod"})
 _ONLY_IN_LISP = frozenset(
-    {"in-package", "defun", "quote", "function", "eval", ":task", ":op", ":ordered", "find-plans"}
+    {"in-package", "defun", "quote", "eval", ":task", ":op", ":ordered", "find-plans"}
 )
 
 
@@ -42,7 +42,7 @@ class Dialect:
         """Data, in which `call`, `eval` and a comma ask for a value."""
         datum = unquoted(datum)
         if not isinstance(datum, Form):
-            return datum
+            return without_quotes(datum)
         if datum.head == "call" and len(datum) > 1:
             return Call(_function(datum[1]), tuple(map(self._argument, datum[2:])), datum.line)
         if datum.head == "eval" and len(datum) == 2:
@@ -57,8 +57,8 @@ class Dialect:
         """A Lisp expression."""
         if not isinstance(datum, Form):
             is_value = not isinstance(datum, str) or datum == "t" or datum[:1] in '?:"'
-            return datum if is_value else Call(str(datum), (), line)
-        if not datum or datum.head in ("quote", "function", "call", "eval"):
+            return without_quotes(datum) if is_value else Call(str(datum), (), line)
+        if not datum or datum.head in ("quote", "call", "eval"):
             return self.term(datum)
         arguments = tuple(self.code(item, datum.line) for item in datum[1:])
         return Call(_function(datum[0]), arguments, datum.line)
@@ -83,7 +83,7 @@ class Dialect:
                 return Not(self._all(parts, item))
             case ("imply", condition, consequence):
                 return Or((Not(self.formula(condition, item)), self.formula(consequence, item)))
-            case ("forall" | "shop-forall", Form(), bounds, body):
+            case ("forall" | "shop-forall", _, bounds, body):
                 return Not(And((self.formula(bounds, item), Not(self.formula(body, item)))))
             case ("exists", Form(), bounds, body):
                 return Not(Not(self._all([bounds, body], item)))
@@ -129,8 +129,11 @@ def _is_goal(datum: Datum) -> bool:
 
 
 def _function(datum: Datum) -> str:
-    name = unquoted(datum)
-    return (name.head or "lambda") if isinstance(name, Form) else str(name)
+    match unquoted(datum):
+        case ("function", str(name)) | str(name):
+            return name
+        case other:
+            return (other.head or "lambda") if isinstance(other, Form) else str(other)
 
 
 def with_distinct_blanks(item: Form) -> Form:

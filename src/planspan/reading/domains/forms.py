@@ -16,7 +16,7 @@ MAX_DEFINITION_CHARACTERS = 8 * 2**20
 MAX_DEFINITION_LISTS = 500_000
 MAX_DEFINITION_NESTING = 100
 
-_PREFIXES = {"'": "quote", "`": "quote", "#'": "function", ",": "eval", ",@": "eval", "#.": "eval"}
+_PREFIXES = {"'": "quote", "`": "quote", "#'": "quote", ",": "eval", ",@": "eval", "#.": "eval"}
 _FEATURES = frozenset({"common-lisp", "ansi-cl", "sbcl"})
 _FIRST_CODE_LINE = re.compile(r"^[ \t]*(?:\(\s*[\w:-]+(?:\s|\(|$)|;|#[|+-])", re.MULTILINE)
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[edfsl][+-]?\d+)?")
@@ -80,9 +80,15 @@ NIL = form(())
 
 def unquoted(datum: Datum) -> Datum:
     """`x` for `'x` and `#'x`."""
-    while isinstance(datum, Form) and len(datum) == 2 and datum.head in ("quote", "function"):
+    while isinstance(datum, Form) and len(datum) == 2 and datum.head == "quote":
         datum = datum[1]
     return datum
+
+
+def without_quotes(word: str | int | float) -> str | int | float:
+    """A string's text, as in a plan that prints it. Any other word is left as it is."""
+    is_string = isinstance(word, str) and word.startswith('"') and not word.startswith('"?')
+    return re.sub(r"\\(.)", r"\1", str(word)[1:-1]) if is_string else word
 
 
 def walk(root: Form, closed: tuple[str, ...] = ()) -> Iterator[Form]:

@@ -1,8 +1,9 @@
 """The domains and problems of PDDL and of its hierarchical extension, HDDL."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 
-from planspan.core.errors import suggestion
+from planspan.core.errors import PlanspanError, suggestion
 from planspan.core.plans import Edge, Term
 from planspan.reading.domains.definitions import (
     TRUE,
@@ -19,8 +20,9 @@ from planspan.reading.domains.definitions import (
     Subtask,
     variables_in,
 )
-from planspan.reading.domains.forms import NIL, Datum, Form, form
+from planspan.reading.domains.forms import NIL, Datum, Form, form, without_quotes
 from planspan.reading.domains.pddl_formulas import (
+    amounts_defined,
     atom,
     condition,
     effects,
@@ -39,7 +41,7 @@ _PROBLEM_SECTIONS = (":domain", ":requirements", ":objects", ":htn", ":init", ":
 
 
 def domain(definition: Form, name: str, source: str) -> Domain:
-    made = Domain(name, source, is_shop=False)
+    made = Domain(name, source, "pddl")
     for item in definition[2:]:
         add_section(made, definition.as_list(item, "a section such as (:action ...)"))
     return made
@@ -69,6 +71,8 @@ def add_section(made: Domain, item: Form) -> None:
             made.axioms.setdefault(name, []).append(axiom)
         case (":durative-action" | ":process" | ":event" | ":constraints", *_):
             raise item.fault(f"'{item[0]}' is not supported")
+        case (":functions", *rest) if any(a == "-" and b != "number" for a, b in pairwise(rest)):
+            raise item.fault("functions whose values are objects are not supported")
         case _ if item.head not in _DECLARATIONS:
             word = item.head or "()"
             hint = "" if word in _SECTIONS else suggestion(word, _SECTIONS)
@@ -89,7 +93,8 @@ def _action(name: str, item: Form) -> Operator:
         # Quantified variables end in a prime, and function values in a parenthesis.
         if used not in parameters and not used.endswith(("'", ")")):
             raise item.fault(f"action '{name}' uses {used}, which is not among its parameters")
-    return Operator(name.lstrip("!"), parameters, And((*type_checks(typed), precondition)), changes)
+    required = (*type_checks(typed), precondition, *amounts_defined(changes))
+    return Operator(name.lstrip("!"), parameters, And(required), changes)
 
 
 def _branch(name: str | None, given: Mapping[str, Datum], item: Form) -> Branch:
@@ -155,14 +160,14 @@ def facts(state: Form) -> dict[Fact, int | None]:
     found = {}
     for datum in state:
         item = state.as_list(datum, "a fact")
-        if not item.head or item.head in (":unordered", ":ordered", ":goal", ":htn"):
+        if not item.head or item.head in (":unordered", ":ordered"):
             raise (item if item.line else state).fault("expected a fact; check the parentheses")
         found[tuple(map(_plain, item))] = item.line
     return found
 
 
 def _plain(datum: Datum) -> Term:
-    return tuple(map(_plain, datum)) if isinstance(datum, Form) else datum
+    return tuple(map(_plain, datum)) if isinstance(datum, Form) else without_quotes(datum)
 
 
 def problem(definition: Form, name: str, source: str) -> Problem:
@@ -180,6 +185,11 @@ def problem(definition: Form, name: str, source: str) -> Problem:
     if wanted := sections.get(":goal"):
         goal = And(tuple(condition(part, wanted) for part in wanted[1:]))
     initial = facts(sections.get(":init", NIL).rest())
+    for fact, line in initial.items():
+        if fact[0] in (":goal", ":htn"):
+            raise PlanspanError("expected a fact; check the parentheses", line=line)
+        if fact[0] == "at" and isinstance(fact[-1], tuple) and fact[-1]:
+            raise PlanspanError("timed initial facts are not supported", line=line)
     return Problem(
         name,
         source,
@@ -195,4 +205,6 @@ def _initial(given: Fact) -> Fact:
     match given:
         case ("=", tuple(function), value):
             return (VALUE, *function, value)
+        case ("=", str(name), int() | float() as value):
+            return (VALUE, name, value)
     return given

@@ -18,6 +18,7 @@ from planspan.reading.domains.definitions import (
     Template,
     conjuncts,
     is_variable,
+    variables_in,
 )
 from planspan.reading.domains.forms import Datum, Form, form
 
@@ -95,13 +96,22 @@ def condition(datum: Datum, parent: Form) -> Formula:
             return Not(over(typed, _negated(condition(body, item))))
         case ("sortof", name, "-", _):
             return And(tuple(type_checks(typed_list(item.rest()))))
-        case ("=", left, right) if not any(isinstance(side, Form) and side for side in item):
+        case ("preference", *_, Form()):
+            raise item.fault("preferences are not supported")
+        case ("=", left, right) if not _is_numeric(left, right):
             return Assign(left, right)
         case (str(name), left, right) if name in _COMPARISONS:
             reads: list[Formula] = []
             sides = _number(left, reads), _number(right, reads)
             return And((*reads, Check(Call(name, sides, item.line))))
     return Atom(atom(item))
+
+
+def _is_numeric(*sides: Datum) -> bool:
+    """Whether `=` compares numbers. A function without arguments may lack its parentheses."""
+    if any(isinstance(side, Form) and side for side in sides):
+        return True
+    return any(isinstance(side, int | float) for side in sides) and not any(map(is_variable, sides))
 
 
 def atom(item: Form) -> Form:
@@ -164,8 +174,25 @@ def effects(
             yield Effect("delete", atom(inner), guard)
         case (str(word), Form() as function, amount) if word in _UPDATES:
             yield _update(word, atom(function), amount, guard)
+        case (str(word), str(name), int() | float() | Form() as amount) if word in _UPDATES:
+            yield _update(word, atom(form([name], item.line)), amount, guard)
         case _:
             yield Effect("add", atom(item), guard)
+
+
+def amounts_defined(changes: Sequence[Effect]) -> Iterator[Formula]:
+    """An action cannot run if an effect of it would use a function that has no value."""
+    for effect in changes:
+        used = variables_in(effect.amount)
+        parts = conjuncts(effect.condition)
+        reads = [p for p in parts if isinstance(p, Atom) and _is_lookup(p.term, used)]
+        guard = [part for part in parts if part not in reads]
+        if reads:
+            yield Not(And((*guard, Not(And(tuple(reads)))))) if guard else And(tuple(reads))
+
+
+def _is_lookup(term: Template, values: list[str]) -> bool:
+    return isinstance(term, tuple) and term[0] == VALUE and term[-1] in values
 
 
 def _update(word: str, function: Form, amount: Datum, guard: Formula) -> Effect:

@@ -37,7 +37,7 @@ def name_of(definition: Form) -> str:
 
 def domain(definition: Form, source: str, dialect: Dialect, others: Mapping[str, Form]) -> Domain:
     """`others` holds the file's domains by name, for SHOP3's `:include`."""
-    made = Domain(name_of(definition), source, is_shop=True)
+    made = Domain(name_of(definition), source, "lisp" if dialect.is_lisp else "jshop2")
     for item in _items(definition, others):
         if dialect.is_lisp:
             item = with_distinct_blanks(item)
@@ -122,7 +122,7 @@ def _effects(
     items = parent.as_list(datum, f"a list of facts to {kind}")
     for item in items:
         match item:
-            case ("forall", Form(), bounds, inner):
+            case ("forall", _, bounds, inner):
                 both = And((condition, dialect.formula(bounds, items)))
                 yield from _effects(kind, inner, items, dialect, both)
             case (str(word), *_) if word != "forall" and word not in ITEMS:
@@ -156,7 +156,10 @@ def _method(item: Form, dialect: Dialect) -> Method:
 
 
 def _axiom(item: Form, dialect: Dialect) -> Axiom:
-    tails = tuple(dialect.formula(tail, item) for tail in item[2:] if not _is_label(tail))
+    try:
+        tails = tuple(dialect.formula(tail, item) for tail in item[2:] if not _is_label(tail))
+    except PlanspanError as error:
+        tails = (_deferred(error, dialect),)
     return Axiom(tuple(map(dialect.term, _head(item, 1))), tails or (TRUE,))
 
 

@@ -1,0 +1,133 @@
+"""Where JSHOP2, SHOP and PDDL differ, or say something that is easy to misread."""
+
+import pytest
+
+from planspan.core.errors import PlanspanError
+from tests.planning.examples import finding, shop
+
+BASIC = "(:operator (!a) () () ()) (:operator (!b) () () ()) (:operator (!do ?x) () () ())"
+
+
+def lisp(items, facts, tasks, plan):
+    domain = f"(in-package :shop-user) (defdomain d ({BASIC} {items}))"
+    return finding(domain, f"(defproblem p d ({facts}) ({tasks}))", plan)
+
+
+def pddl(action, init, goal="(and)", plan="(f x)", functions="(fuel ?x) (cost)"):
+    return finding(
+        f"(define (domain d) (:functions {functions}) (:action f :parameters (?x) {action}))",
+        f"(define (problem p) (:domain d) (:objects x y) (:init {init}) (:goal {goal}))",
+        plan,
+    )
+
+
+def test_a_method_begins_with_its_immediate_subtask():
+    method = "(:method (m) () (:unordered (!a) (:immediate !b)))"
+    assert lisp(method, "", "(m)", "(!b) (!a)").status == "valid"
+    assert lisp(method, "", "(m)", "(!a) (!b)").status == "invalid"
+
+
+def test_fractions_round_as_in_each_planner():
+    method = "(:method (m) ((call >= (call - 1.0 0.9) 0.1)) ((!a)) () ((!b)))"
+    assert lisp(method, "", "(m)", "(!a)").status == "valid"
+    assert shop(BASIC + method, "", "(m)", "(!b)").status == "valid"
+    assert pddl(":precondition (<= (+ (fuel ?x) 0.2) 0.3)", "(= (fuel x) 0.1)").status == "valid"
+    assert pddl(":precondition (= (* 3 (/ 1 3)) 1)", "").status == "valid"
+
+
+def test_close_numbers_are_not_equal():
+    method = "(:method (m) ((call != 1000000.5 1000000.75)) ((!a)) () ((!b)))"
+    assert shop(BASIC + method, "", "(m)", "(!a)").status == "valid"
+    assert pddl(":precondition (= (fuel ?x) 1000000)", "(= (fuel x) 1000000.5)").status == "invalid"
+
+
+def test_in_jshop2_a_forall_effect_sees_the_effects_before_it():
+    items = """(:operator (!free) () ((busy a)) ((forall (?x) ((t ?x) (not (busy ?x))) ((ok ?x)))))
+        (:operator (!use ?x) ((ok ?x)) () ())"""
+    case = ("(t a) (busy a)", "(!free) (!use a)", "(!free) (!use a)")
+    assert shop(items, *case).status == "valid"
+    assert lisp(items, *case).status == "invalid"
+
+
+@pytest.mark.parametrize(
+    ("condition", "status"),
+    [
+        ("()", "valid"),
+        ("((score b ?n))", "invalid"),
+        ("((score a 3))", "undecided"),
+        ("((not (score a 3)))", "undecided"),
+    ],
+)
+def test_a_fact_that_java_computes_matters_only_if_it_is_looked_up(condition, status):
+    items = f"""(:operator (!rate ?x) () () ((score ?x (call Rating ?x))))
+        (:operator (!use) {condition} () ())"""
+    found = shop(items, "", "(!rate a) (!use)", "(!rate a) (!use)")
+    assert found.status == status
+    assert ("'rating'" in found.cause) == (status == "undecided")
+
+
+def test_an_internal_operator_may_share_its_name():
+    items = "(:operator (!!go) () () ((f))) (:operator (!go) ((f)) () ())"
+    statuses = [
+        shop(items, "", "(!!go) (!go)", plan).status
+        for plan in ("(!!go) (!go)", "(!go) (!!go)", "(!!go) (!!go)")
+    ]
+    assert statuses == ["valid", "invalid", "invalid"]
+
+
+def test_an_object_of_the_tasks_is_no_unbound_variable():
+    assert shop(BASIC, "", "(!do var1) (!do var2)", "(!do var2) (!do var1)").status == "invalid"
+
+
+@pytest.mark.parametrize(
+    ("condition", "facts", "argument"),
+    [
+        ("((name ?x))", '(name "Big Box")', '"Big Box"'),
+        ('((name "Big Box" ?x))', '(name "Big Box" a)', "a"),
+        ("((:goal (on ?x)))", "(:goal (on a))", "a"),
+        ("((function ?x))", "(function a)", "a"),
+        ("((p ?x) (forall ?y (p ?y) (q ?y)))", "(p a) (q a)", "a"),
+        ("((p ?x) (call (function <) 1 2))", "(p a)", "a"),
+    ],
+)
+def test_conditions_as_lisp_users_write_them(condition, facts, argument):
+    method = f"(:method (m) {condition} ((!do ?x)))"
+    assert lisp(method, facts, "(m)", f"(!do {argument})").status == "valid"
+    assert lisp(method, facts, "(m)", "(!do other)").status == "invalid"
+
+
+def test_a_malformed_axiom_matters_only_if_it_is_used():
+    items = "(:- (odd) ((imply (p)))) (:method (m) ((odd)) ((!a)))"
+    assert lisp(items, "", "(!a)", "(!a)").status == "valid"
+    assert "wrong number of parts" in lisp(items, "", "(m)", "(!a)").cause
+
+
+def test_an_effect_needs_the_values_that_it_uses():
+    effect = "(increase (cost) (fuel ?x))"
+    assert pddl(f":effect {effect}", "").cause.endswith("(fuel x) has no value")
+    assert pddl(f":effect (when (on) {effect})", "(on)").status == "invalid"
+    assert pddl(f":effect (when (on) {effect})", "").status == "valid"
+
+
+def test_a_function_without_arguments_needs_no_parentheses():
+    action = ":precondition (= cost 0) :effect (increase cost 1)"
+    assert pddl(action, "(= cost 0)").status == "valid"
+    assert pddl(action, "(= cost 0)", plan="(f x) (f x)").position == 1
+
+
+def test_a_forall_names_the_case_that_fails():
+    found = pddl(":effect (done ?x)", "", "(forall (?z) (done ?z))")
+    assert found.cause == "the goal is left undone: (done y) does not hold"
+
+
+@pytest.mark.parametrize(
+    "part",
+    [
+        {"init": "(at 10 (open))"},
+        {"init": "", "goal": "(preference p (open))"},
+        {"init": "", "functions": "(owner ?x) - object"},
+    ],
+)
+def test_pddl_that_is_not_read_is_refused(part):
+    with pytest.raises(PlanspanError, match="not supported"):
+        pddl("", **part)
