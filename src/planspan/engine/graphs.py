@@ -1,6 +1,7 @@
 """Bounds for expressions with knots: prune, put two laws in each knot's place, and refine."""
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Mapping
 
@@ -19,7 +20,10 @@ from planspan.engine.trees import tree_enclosures
 from planspan.engine.work import CALL, Meter
 
 # Shares of what the charges leave: for the gap between each knot's sides, and for all rounding.
+# Slices cost far more than cells where knots prove hard, so there rounding gets half of its share.
 _APART, _ROUNDING = 0.4, 0.55
+# Early rounds may spend only so much on each knot. They show what a narrower gap will cost.
+_PROBE, _PROBE_GROWTH = 2e6, 16
 _MOST_ROUNDS = 16
 
 
@@ -70,7 +74,7 @@ class _Refinement:
     ) -> None:
         self._root, self._knots, self._question = root, knots, question
         self._condense, self._meter = condense, meter
-        self._last_rounding = math.inf
+        self._rounding, self._last_rounding = _ROUNDING, math.inf
         meter.is_binding = True
         # Each knot may take a share of the error in proportion to its spread.
         spreads = {k: math.sqrt(max(part.variance for part in k.parts)) + 1e-300 for k in knots}
@@ -98,35 +102,48 @@ class _Refinement:
 
     def run(self) -> Enclosure:
         question, meter, best = self._question, self._meter, None
-        for _ in range(_MOST_ROUNDS):
-            before = meter.spent
-            answers = self._answers()
+        answers: dict[Knot, Answer] = {}
+        for round_ in range(_MOST_ROUNDS):
+            before, work = meter.spent, 0.95 * max(meter.left, 0)
+            probe = _PROBE * len(self._knots) * _PROBE_GROWTH**round_
+            is_probe = probe < work / 4
+            answers = self._answers(answers, probe if is_probe else work)
             enclosure, rounding = self._measured(answers)
             best = intersection(best, enclosure)
             is_reached = question.gap(best.band) <= question.epsilon
             if is_reached and question.has_narrow(best.mean):
                 break
             is_limited = any(answer.is_limited for answer in answers.values())
-            if meter.left < (meter.spent - before) * (2 if is_limited else 0.8):
+            if meter.left < (meter.spent - before) * (1.3 if is_limited else 0.8):
                 break
+            if is_limited and not is_probe and meter.spent - before < 0.1 * work:
+                break  # the next finer step is out of reach
             self._tighten(answers, question.gap(enclosure.band), rounding)
         assert best is not None
         return best
 
-    def _answers(self) -> dict[Knot, Answer]:
-        request, work = self._request, 0.75 * max(self._meter.left, 0)
-        return {
-            knot: self._solvers[knot].answer(
+    def _answers(self, earlier: Mapping[Knot, Answer], work: float) -> dict[Knot, Answer]:
+        """Easy knots answer first, and pass on the gap and the work that they do not need."""
+        request, weights = self._request, self._knots
+        needs = {knot: weights[knot] * share for knot, share in self._shares.items()}
+        # Work grows about as the gap to the power -2.5. These shares then make its sum least.
+        needs |= {k: (weights[k] * a.gap) ** 0.7 * a.work**0.3 + 1e-300 for k, a in earlier.items()}
+        order = sorted(needs, key=lambda knot: needs[knot] if earlier else len(knot.parts))
+        unserved = [*itertools.accumulate(needs[knot] for knot in reversed(order))]
+        answers, gap, end = {}, request.gap, self._meter.spent + work
+        for knot in order:
+            share, part = self._shares[knot], needs[knot] / unserved.pop()
+            answers[knot] = self._solvers[knot].answer(
                 request._replace(
-                    gap=request.gap * share,
+                    gap=gap * part / weights[knot],
                     lag=request.lag * share,
                     tails=request.tails * share,
                     risk=request.risk * share,
-                    work=work * share * self._knots[knot],
+                    work=max(end - self._meter.spent, 0) * part,
                 )
             )
-            for knot, share in self._shares.items()
-        }
+            gap -= min(weights[knot] * answers[knot].gap, gap * part)
+        return answers
 
     def _measured(self, answers: Mapping[Knot, Answer]) -> tuple[Enclosure, float]:
         """The enclosure from these answers, and about how much of its gap is due to rounding."""
@@ -150,8 +167,11 @@ class _Refinement:
         request, epsilon = self._request, self._question.epsilon
         apart = sum(self._knots[knot] * answer.gap for knot, answer in answers.items())
         is_limited = any(answer.is_limited for answer in answers.values())
-        if rounding > _ROUNDING * epsilon and not is_limited:
-            shrink = 0.8 * _ROUNDING * epsilon / rounding
+        if is_limited and self._rounding == _ROUNDING:
+            self._rounding, self._outer = _ROUNDING / 2, min(self._outer, _ROUNDING / 4 * epsilon)
+            request = request._replace(lag=request.lag / 2)
+        elif rounding > self._rounding * epsilon and not is_limited:
+            shrink = 0.8 * self._rounding * epsilon / rounding
             # Heavy atoms and outliers show as a gap far past the forecast, or one that stays.
             has_atoms = shrink < 0.1 or rounding > 0.85 * self._last_rounding
             self._last_rounding = rounding
@@ -160,11 +180,11 @@ class _Refinement:
             )
         if any(answer.sides.is_trimmed for answer in answers.values()):
             request = request._replace(size=round(request.size * min(max(gap / epsilon, 1.5), 3)))
-        excess = (gap - rounding) / (0.8 * _APART * epsilon)
-        if excess > 1 or gap <= epsilon:
-            request = request._replace(
-                gap=min(apart, request.gap) / min(max(excess, 1.5 if gap > epsilon else 8), 30)
-            )
+        excess = (gap - rounding) / (0.85 * epsilon - min(rounding, 0.8 * self._rounding * epsilon))
+        if gap <= epsilon:
+            request = request._replace(gap=apart / 8)
+        elif excess > 1 or is_limited:
+            request = request._replace(gap=apart / min(max(excess, 1.25), 300))
         self._request = request
 
 

@@ -15,7 +15,7 @@ from planspan.engine.trimming import MAX_SIZE
 from planspan.engine.untangling import untangled
 from planspan.engine.work import CALL, Meter, TooFineError
 
-_MOST_ORDERS = 24
+_MOST_ORDERS = 48
 _FEW_VALUES = 20_000
 # All laws of a knot are held at once.
 _MOST_CELLS = 3e7
@@ -37,11 +37,12 @@ class Request(NamedTuple):
 
 
 class Answer(NamedTuple):
-    """The sides, the estimated gap between their means, and whether the work limited that."""
+    """The sides, the estimated gap between their means, whether work limited it, and the work."""
 
     sides: KnotSides
     gap: float
     is_limited: bool
+    work: float
 
 
 class _Order(NamedTuple):
@@ -68,6 +69,7 @@ class KnotSolver:
         self._network = tuple(with_spans(knot.network, [*map(condense, knot.parts)]))
         self._tilt, self._meter = tilt, meter
         self._tried, self._price = 0, 1.0
+        self._last: tuple[Request, Answer] | None = None
         before = meter.spent
         self._order = self._next_order(gap)
         self._order_work = meter.spent - before
@@ -82,6 +84,16 @@ class KnotSolver:
         return self._order.outline.peak
 
     def answer(self, request: Request) -> Answer:
+        """A new answer, unless the last one serves or the work allowed could not better it."""
+        if self._last:
+            asked, last = self._last
+            is_as_fine = asked._replace(gap=request.gap, work=request.work) == request
+            if is_as_fine and (last.gap <= request.gap or request.work < 1.5 * last.work):
+                return last._replace(is_limited=last.gap > request.gap)
+        self._last = request, self._new_answer(request)
+        return self._last[1]
+
+    def _new_answer(self, request: Request) -> Answer:
         choice, before = self._best_choice(request), self._meter.spent
         tangle, treatments = choice.order.tangle, choice.slicing.treatments
         size = min(request.size, MAX_SIZE, int(_MOST_CELLS / 4 / len(tangle.nodes)) + 16)
@@ -92,12 +104,13 @@ class KnotSolver:
                 sides = sides_by_trimming(tangle, treatments, size, self._meter)
         except TooFineError:
             self._lattice = None
-            return self.answer(
+            return self._new_answer(
                 request._replace(has_atoms=True, size=size if choice.grid else size // 4)
             )
+        work = self._meter.spent - before
         if treatments:
-            self._price *= max((self._meter.spent - before) / choice.work, 1e-3)
-        return Answer(sides, choice.slicing.gap, choice.slicing.gap > request.gap)
+            self._price *= max(work / choice.work, 1e-3)
+        return Answer(sides, choice.slicing.gap, choice.slicing.gap > request.gap, work)
 
     def _next_order(self, gap: float) -> _Order:
         tangle = tangle_of(untangled(self._network, self._tilt, gap / 2, self._tried, self._meter))

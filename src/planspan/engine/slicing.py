@@ -9,8 +9,8 @@ from planspan.engine.spans import Max, Span, compute, walk
 from planspan.engine.untangling import Shared, Stakes
 
 # Only the shared spans with the highest stakes are candidates.
-_CANDIDATES = 12
-_DEFERRED = 4
+_CANDIDATES = 20
+_DEFERRED = 6
 _MOST_SLICES = 4096
 
 
