@@ -7,7 +7,7 @@ import pytest
 from hypothesis import strategies as st
 
 from planspan import graph, parallel, pmf, samples, sequence
-from planspan.engine import knot_solver, methods, trees
+from planspan.engine import exact, graphs, knot_solver, methods, trees
 from planspan.engine.condensing import Condenser
 
 # Each pool of times has its own hazard: ties, decimals, thirds, no lattice, wide scales.
@@ -78,6 +78,8 @@ def regime(name):
     with pytest.MonkeyPatch.context() as patch:
         if name != "free":
             patch.setattr(methods, "_FEW_OUTCOMES", 0)
+            patch.setattr(graphs, "_FEW_OUTCOMES", 0)
+            patch.setattr(exact, "_MOST_OUTCOMES", 0)
             patch.setattr(methods, "_condenser", lambda leaves: Condenser(1))
         if name == "grid":
             for module in (trees, knot_solver):

@@ -39,6 +39,18 @@ def test_graphs_of_ten_tasks_with_three_values_converge(seed):
     assert evaluate(random_graph(chance, awkward_durations(chance, 10))).width <= 0.001
 
 
+def test_a_dense_little_knot_is_exact_alone_and_converges_in_a_long_plan():
+    chance = random.Random(0)
+    after = {"d": "ab", "f": "be", "g": "df", "h": "cdf", "i": "acg"}
+    knot = {name: scattered(chance, 3) for name in "abcdefghi"}
+    after = {name: list(before) for name, before in after.items()}
+    result = evaluate(graph(knot, after))
+    assert_encloses_all(result, enumerated(graph(knot, after)))
+    assert result.width == 0
+    longer = graph(knot | {"last": uniform(0, 0.5, 1000)}, after | {"last": ["h", "i"]})
+    assert evaluate(longer, budget=0.01).converged
+
+
 @pytest.mark.parametrize("name", ["free", "grid"])
 @pytest.mark.parametrize("seed", range(12))
 def test_conditioning_encloses_a_million_outcomes(name, seed):

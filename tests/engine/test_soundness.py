@@ -53,9 +53,11 @@ def test_the_papers_methods_enclose(method, structure, epsilon):
     assert result.width <= 2 * epsilon if result.converged else result.warnings
 
 
+@pytest.mark.parametrize("name", ["free", "grid"], ids=["listing", "conditioning"])
 @given(GRAPHS | TREES)
-def test_exact_is_exact(structure):
-    result = evaluate(structure, method="exact")
+def test_exact_is_exact(name, structure):
+    with regime(name):
+        result = evaluate(structure, method="exact")
     assert_encloses(result, exact_law(structure))
     assert result.width <= 1e-12
 

@@ -1,6 +1,7 @@
 """The exact regime: every value of the makespan with its probability."""
 
 import dataclasses
+import math
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from planspan.engine.grid import MAX_CELLS, Grid, on_grid
 from planspan.engine.knots import Knot, knot_weights, substituted, with_spans
 from planspan.engine.lattice import tree_lattice
 from planspan.engine.multiscale import Rough
+from planspan.engine.networks import ends
+from planspan.engine.outlines import outlines
 from planspan.engine.slicing import Treatment, tangle_of
 from planspan.engine.spans import (
     Finite,
@@ -29,6 +32,8 @@ from planspan.engine.spans import (
 from planspan.engine.trimming import TrimAlgebra
 from planspan.engine.untangling import Input, untangled
 from planspan.engine.work import CALL, Meter, TooFineError
+
+_MOST_OUTCOMES = 2_000_000
 
 
 def exact_law(span: Span, limit: int = MAX_SUPPORT) -> tuple[Atoms, float]:
@@ -79,20 +84,40 @@ def _by_pairs(span: Span, limit: int) -> tuple[Atoms, float]:
 
 
 def without_knots(span: Span, condense: Condenser, work: float) -> Span:
-    """An equal tree, found by fixing shared spans at each of their values. Raises `LimitError`."""
+    """An equal tree, from all outcomes or all values of the shared spans. Raises `LimitError`."""
     meter = Meter(work)
     laws = {knot: _knot_law(knot, condense, meter) for knot in knot_weights(span)}
     return substituted(span, laws)
 
 
+def enumerated(knot: Knot, condense: Condenser, most: float, meter: Meter) -> Span | None:
+    """The knot's law from a list of all its outcomes, or `None` if there may be over `most`."""
+    spans = [*map(condense, knot.parts)]
+    if math.prod(float(shape.values) for shape in outlines(spans)) > most:
+        return None
+    source, sink = ends(knot.network)
+    reached, masses, round_off = {source: np.zeros(())}, np.ones(()), 0.0
+    for (tail, head, _), (law, error) in zip(knot.network, map(exact_law, spans), strict=True):
+        # Each random arc gets a new leading axis, and earlier arrays broadcast along it.
+        shape = (-1, *[1] * masses.ndim) if len(law.times) > 1 else ()
+        masses, time = masses * law.masses.reshape(shape), reached[tail] + law.times.reshape(shape)
+        reached[head] = np.maximum(reached.get(head, 0.0), time)
+        round_off += error + atoms.STEP_ROUND_OFF
+    meter.spent += CALL * len(spans) + 8 * masses.size
+    held = masses > 0  # products of tiny masses underflow
+    return finite(atoms.collect(reached[sink][held], masses[held]), round_off)
+
+
 def _knot_law(knot: Knot, condense: Condenser, meter: Meter) -> Span:
+    if law := enumerated(knot, condense, min(meter.left / 8, _MOST_OUTCOMES), meter):
+        return law
     network = tuple(with_spans(knot.network, [*map(condense, knot.parts)]))
     algebra = _ExactAlgebra(meter)
     algebra.check(CALL * len(network) ** 2)
     tangle = tangle_of(untangled(network, 0.0, 0.0, 0, meter), candidates=None)
     treatments = dict.fromkeys(tangle.scopes, Treatment(slices=MAX_SUPPORT))
-    law, round_off, _ = Side(tangle, treatments, algebra, True, meter).law(tangle.root)
-    return finite(law, round_off)
+    whole = Side(tangle, treatments, algebra, True, meter).law(tangle.root)
+    return finite(whole.law, whole.round_off)
 
 
 class _ExactAlgebra(TrimAlgebra):

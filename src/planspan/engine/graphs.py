@@ -10,6 +10,7 @@ from planspan.engine import charges
 from planspan.engine.charges import SHARES, Charges, combined
 from planspan.engine.condensing import Condenser
 from planspan.engine.enclosures import Enclosure, common, intersection, spanning, widened
+from planspan.engine.exact import enumerated
 from planspan.engine.knot_solver import Answer, KnotSolver, Request
 from planspan.engine.knots import Knot, decomposed, knot_weights, outside_knots, substituted
 from planspan.engine.outlines import outlines
@@ -25,6 +26,8 @@ _APART, _ROUNDING = 0.4, 0.55
 # Early rounds may spend only so much on each knot. They show what a narrower gap will cost.
 _PROBE, _PROBE_GROWTH = 2e6, 16
 _MOST_ROUNDS = 16
+# Listing this many outcomes of a knot costs about as much as bounding it.
+_FEW_OUTCOMES = 20_000
 
 
 def graph_enclosure(span: Span, question: Question, condense: Condenser, meter: Meter) -> Enclosure:
@@ -33,6 +36,8 @@ def graph_enclosure(span: Span, question: Question, condense: Condenser, meter: 
     allowance = min(question.epsilon, question.mean_gap(span.mean) / (span.high - span.low))
     root, risk = without_rare_arcs(span, SHARES.pruning * allowance, meter)
     question = question._replace(epsilon=question.epsilon - 1.001 * risk)
+    small = {k: enumerated(k, condense, _FEW_OUTCOMES, meter) or k for k in knot_weights(root)}
+    root = substituted(root, small)
     if knots := knot_weights(root):
         enclosure = _Refinement(root, knots, question, allowance, condense, meter).run()
     else:
