@@ -131,3 +131,13 @@ def test_a_forall_names_the_case_that_fails():
 def test_pddl_that_is_not_read_is_refused(part):
     with pytest.raises(PlanspanError, match="not supported"):
         pddl("", **part)
+
+
+def test_wrapped_facts_are_looked_up_by_their_parts():
+    count = 600
+    method = """(:method (m ?x) ((goal (after ?x ?y)) (not (goal (after ?y ?z)))) ((!b))
+        ((goal (after ?x ?y))) ((!do ?y) (m ?y)))"""
+    facts = " ".join(f"(goal (after n{i} n{i + 1}))" for i in range(count))
+    others = " ".join(f"(goal (before n{i} n{i}))" for i in range(5 * count))
+    plan = " ".join(f"(!do n{i})" for i in range(1, count)) + " (!b)"
+    assert lisp(method, f"(goal x) (goal ()) {others} {facts}", "(m n0)", plan).status == "valid"

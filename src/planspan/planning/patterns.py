@@ -11,6 +11,10 @@ _T = TypeVar("_T")
 BLANK = "?"
 DOT = "."
 
+# A position in a fact, or one in a list that stands there.
+_Place = int | tuple[int, int]
+_INNER_PLACES = 5
+
 
 def is_dotted(items: tuple[object, ...]) -> bool:
     return len(items) > 2 and items[-2] == DOT
@@ -55,7 +59,7 @@ class Index(Generic[_T]):
 
     def __init__(self) -> None:
         self._filed: dict[Term, list[tuple[Fact, _T]]] = {}
-        self._tables: dict[Term, dict[tuple[int, ...], dict[Fact, list[_T]]]] = {}
+        self._tables: dict[Term, dict[tuple[_Place, ...], dict[Fact, list[_T]]]] = {}
 
     def add(self, fact: Fact, entry: _T) -> None:
         self._filed.setdefault(fact[0], []).append((fact, entry))
@@ -64,16 +68,40 @@ class Index(Generic[_T]):
 
     def bucket(self, pattern: Fact) -> list[_T]:
         """The entries of every fact that fits, and perhaps others. It grows with the index."""
-        known = len(pattern) - 2 * is_dotted(pattern)
-        places = tuple([place for place in range(known) if _is_exact(pattern[place])])
+        known = _known_parts(pattern)
+        places = tuple(known)
         tables = self._tables.setdefault(pattern[0], {})
         if places not in tables:
             tables[places] = {}
             for fact, entry in self._filed.get(pattern[0], ()):
                 _file(tables[places], places, fact, entry)
-        return tables[places].setdefault(tuple([pattern[place] for place in places]), [])
+        return tables[places].setdefault(tuple(known.values()), [])
 
 
-def _file(table: dict[Fact, list[_T]], places: tuple[int, ...], fact: Fact, entry: _T) -> None:
-    if not places or places[-1] < len(fact):
-        table.setdefault(tuple([fact[place] for place in places]), []).append(entry)
+def _known_parts(pattern: Fact) -> dict[_Place, Term]:
+    """SHOP domains often wrap facts, as in `(goal (on a ?))`, so lists are looked into.
+
+    >>> _known_parts(("goal", ("on", "?", "b")))
+    {0: 'goal', (1, 0): 'on', (1, 2): 'b'}
+    """
+    known: dict[_Place, Term] = {}
+    for place in range(len(pattern) - 2 * is_dotted(pattern)):
+        if _is_exact(part := pattern[place]):
+            known[place] = part
+        elif isinstance(part, tuple):
+            for inner in range(min(len(part) - 2 * is_dotted(part), _INNER_PLACES)):
+                if _is_exact(part[inner]):
+                    known[place, inner] = part[inner]
+    return known
+
+
+def _file(table: dict[Fact, list[_T]], places: tuple[_Place, ...], fact: Fact, entry: _T) -> None:
+    try:
+        key = [fact[at] if isinstance(at, int) else _inside(fact[at[0]])[at[1]] for at in places]
+    except IndexError:
+        return
+    table.setdefault(tuple(key), []).append(entry)
+
+
+def _inside(term: Term) -> tuple[Term, ...]:
+    return term if isinstance(term, tuple) else ()
