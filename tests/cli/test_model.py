@@ -46,6 +46,11 @@ def test_a_model_from_a_domain_takes_its_parameter_names(run, tmp_path, domain, 
     assert lift.parameters == lift.holds == ("crate", "hoist")
 
 
+def test_a_model_covers_every_domain_of_a_file(run):
+    run(SHOP + "(defdomain e ((:operator (!drop ?crate) () () ())))", "-o", "m.toml")
+    assert list(read_model("m.toml").actions) == ["lift", "drop"]
+
+
 def test_a_file_is_replaced_only_when_asked(run, tmp_path):
     (tmp_path / "m.toml").write_text("mine")
     with pytest.raises(ps.PlanspanError, match="--force"):

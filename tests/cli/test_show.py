@@ -90,9 +90,18 @@ def test_a_tree_is_recovered_without_changing_the_order_of_the_timelines(tmp_pat
 def test_a_domain_without_methods_gives_timelines_unless_the_tree_is_asked_for(tmp_path):
     files = context(tmp_path, PDDL_DOMAIN, PDDL_PROBLEM)
     done = show("-", *files, stdin=FLAT)
-    assert "no task tree to show" in done.stderr
+    assert "tree" not in done.stderr
     assert "Makespan" in done.stdout
     assert show("-", *files, "--tree", stdin=FLAT, status=2).stderr.startswith("error:")
+
+
+def test_a_tree_is_shown_before_there_is_a_model(tmp_path):
+    domain, plan = (text.replace("drive-truck", "ride") for text in (DOMAIN, FLAT))
+    files = context(tmp_path, domain, PROBLEM)
+    done = show("-", *files, stdin=plan)
+    assert "└─ 4. (ride t2 b a)  1 min" in done.stdout
+    assert "--model" in done.stderr
+    assert "does not cover" in show("-", *files, "--timelines", stdin=plan, status=2).stderr
 
 
 def test_a_deep_tree_states_depths_in_place_of_indenting(tmp_path):

@@ -50,7 +50,7 @@ def init(
 
 def _actions(source: "Source") -> list[Action]:
     """A plan's actions, or a domain's operators with their variables as arguments."""
-    from planspan.reading.domains.files import read_domain
+    from planspan.reading.domains.files import domain_names, read_domain
     from planspan.reading.plans import read_plans
     from planspan.reading.task_files import is_task_file
 
@@ -59,13 +59,14 @@ def _actions(source: "Source") -> list[Action]:
     try:
         return [action for plan in read_plans(source) for action in plan.actions]
     except NotAPlanError:
-        operators = read_domain(source).operators
+        domains = [read_domain(source, name) for name in domain_names(source)]
     return [
         Action(
             operator.name,
             tuple(term if isinstance(term, str) else () for term in operator.parameters),
             operator.internal,
         )
-        for variants in operators.values()
+        for domain in domains
+        for variants in domain.operators.values()
         for operator in variants
     ]

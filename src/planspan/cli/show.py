@@ -2,7 +2,7 @@
 
 import dataclasses
 import functools
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -15,8 +15,11 @@ from planspan.cli.options import (
     ProblemOption,
     check_standard_input,
 )
-from planspan.core.errors import PlanspanError
 from planspan.report.terminal import make_console, plain, print_notice
+
+if TYPE_CHECKING:
+    from planspan.durations.model import Model
+    from planspan.reading.text import Source
 
 TreeOption = Annotated[bool, Option("--tree", help="Print the task tree.")]
 TimelinesOption = Annotated[
@@ -46,26 +49,19 @@ def show(
     from planspan.report.overview import print_overview
 
     check_standard_input(plan, model, problem, domain)
+    text, durations = read_source(plan), read_model(model)
+    if model == "logistics" and not timelines:
+        durations = _covering(durations, text)
     load = functools.partial(
         load_source,
-        read_source(plan),
-        read_model(model),
+        text,
+        durations,
         None if problem is None else read_source(problem),
         None if domain is None else read_source(domain),
     )
     plans = load(order, problem_name)
-    is_flat = any(one._actions and not has_tree(one) for one in plans)
-    if is_flat and problem and domain and (tree or not timelines):
-        try:
-            # Only the trees are taken: the timelines keep the order that was asked for.
-            plans = [
-                dataclasses.replace(one, _hierarchy=recovered._hierarchy)
-                for one, recovered in zip(plans, load("hierarchy", problem_name), strict=True)
-            ]
-        except PlanspanError as error:
-            if tree:
-                raise
-            print_notice(f"no task tree to show: {plain(error.summary)}")
+    if tree and problem and domain and any(one._actions and not has_tree(one) for one in plans):
+        load("hierarchy", problem_name)  # raises the reason why there is no tree
     for warning in dict.fromkeys(warning for one in plans for warning in one.warnings):
         print_notice(plain(warning))
     console = make_console()
@@ -73,3 +69,19 @@ def show(
         if place:
             console.print()
         print_overview(console, one, tree, timelines)
+
+
+def _covering(default: "Model", text: "Source") -> "Model":
+    """A plan of a new domain can be looked at before it has a model."""
+    from planspan.core.distributions import fixed
+    from planspan.durations.model import Entry
+    from planspan.reading.plans import read_plans
+    from planspan.reading.task_files import is_task_file
+
+    plans = () if is_task_file(text) else read_plans(text)
+    names = {each.name for one in plans for each in one.actions if not each.is_bookkeeping}
+    if not (unknown := names - set(default.actions)):
+        return default
+    lack = f"model '{default.name}' does not cover action '{min(unknown)}'"
+    print_notice(plain(f"{lack}, so every action is shown as taking 1; give a model (--model)"))
+    return dataclasses.replace(default, name="stand-in", actions={"*": Entry((), None, fixed(1))})
