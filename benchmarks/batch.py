@@ -14,7 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.deliveries import delivery_plan
+from benchmarks.plans import printed_plan
 
 
 class Cost(NamedTuple):
@@ -22,10 +22,10 @@ class Cost(NamedTuple):
     mebibytes: float
 
 
-def write_plans(directory: Path, count: int, packages: int) -> Path:
+def write_plans(directory: Path, count: int, actions: int) -> Path:
     directory.mkdir()
     for seed in range(count):
-        (directory / f"{seed:06}.plan").write_text(delivery_plan(packages, seed))
+        (directory / f"{seed:06}.plan").write_text(printed_plan(actions, seed))
     return directory
 
 
@@ -59,12 +59,12 @@ def cost(directory: Path, jobs: int) -> Cost:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--plans", type=int, default=1000, help="the larger run has ten times this")
-    parser.add_argument("--packages", type=int, default=4, help="per plan; about 11 actions each")
+    parser.add_argument("--actions", type=int, default=44, help="per plan")
     arguments = parser.parse_args()
     count = arguments.plans
     with tempfile.TemporaryDirectory() as directory:
-        few = write_plans(Path(directory, "few"), count, arguments.packages)
-        many = write_plans(Path(directory, "many"), 10 * count, arguments.packages)
+        few = write_plans(Path(directory, "few"), count, arguments.actions)
+        many = write_plans(Path(directory, "many"), 10 * count, arguments.actions)
         one, two, tenfold = cost(few, 1), cost(few, 2), cost(many, 2)
         is_same = Path(f"{few}-1.csv").read_bytes() == Path(f"{few}-2.csv").read_bytes()
     print(f"{'plans':>8}{'workers':>9}{'seconds':>9}{'MiB':>7}")

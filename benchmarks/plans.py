@@ -9,6 +9,15 @@ from pathlib import Path
 
 import planspan
 
+_CITIES = 12
+
+
+def printed_plan(actions: int, seed: int) -> str:
+    """A plan with two airplanes, as JSHOP2 reports it."""
+    steps = itertools.islice(_steps(random.Random(seed), planes=2, at_once=1), actions)
+    header = f"1 plan(s) were found:\n\nPlan #1:\nPlan cost: {actions}.0\n"
+    return "\n".join([header, *steps, "-" * 20, ""])
+
 
 def logistics_plan(
     actions: int, seed: int = 0, *, planes: int = 3, at_once: int = 1, places: bool = True
@@ -32,9 +41,6 @@ def logistics_plan(
         plan.write_text("\n".join(steps) + "\n")
         model.write_text("\n".join(lines))
         return planspan.load(plan, model=model if places else "logistics")[0]
-
-
-_CITIES = 12
 
 
 def _steps(chance: random.Random, planes: int, at_once: int) -> Iterator[str]:

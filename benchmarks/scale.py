@@ -44,21 +44,25 @@ def in_fresh_process(name: str, build: Callable[[], Structure | planspan.Plan]) 
 
 
 def growth() -> None:
-    ratios, widths = [], []
+    print("planes  at once  places  ms at 400  ms at 4,000  ratio   width")
+    ratios, converged = [], []
     shapes = itertools.product((1, 3, 5), (1, 10), (False, True))
     for seed, (planes, at_once, places) in enumerate(shapes):
         plans = [
             logistics_plan(n, seed, planes=planes, at_once=at_once, places=places)
             for n in (400, 4000)
         ]
-        widths.append(planspan.evaluate(plans[1], 0.01).width)
+        width = planspan.evaluate(plans[1], 0.01).width
         small, large = (seconds(functools.partial(planspan.evaluate, p, 0.01)) for p in plans)
         ratios.append(large / small)
-    print(
-        f"4,000 against 400 actions, {len(ratios)} shapes: {min(ratios):.1f} to {max(ratios):.1f}"
-    )
+        converged.append(width <= 0.01)
+        print(
+            f"{planes:6}{at_once:9}{places!s:>8}{small * 1e3:11.0f}{large * 1e3:13.0f}"
+            f"{ratios[-1]:7.1f}{width:8.4f}"
+        )
+    report(f"of {len(ratios)} shapes, converged at 4,000 actions", sum(converged), len(ratios))
     report("typical time ratio", typical(ratios), 20, at_most=True)
-    report("largest width at 4,000 actions", max(widths), 0.01, at_most=True)
+    report("among those that converged", typical(itertools.compress(ratios, converged)), 20, True)
 
 
 def small_graphs(count: int = 1000) -> None:

@@ -12,7 +12,7 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from benchmarks.deliveries import delivery_plan
+from benchmarks.plans import printed_plan
 
 
 def seconds(command: Sequence[str]) -> float:
@@ -24,11 +24,11 @@ def seconds(command: Sequence[str]) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=15)
-    parser.add_argument("--plan", help="a plan to use in place of a generated one for 2 packages")
+    parser.add_argument("--plan", help="a plan to use in place of a generated one of 22 actions")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as directory:
         small = Path(directory, "small.plan")
-        small.write_text(delivery_plan(packages=2, seed=0))
+        small.write_text(printed_plan(actions=22, seed=0))
         plan = arguments.plan or str(small)
         analyze = [sys.executable, "-m", "planspan", "analyze", plan, "--deadline", "420"]
         commands = {

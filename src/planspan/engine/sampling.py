@@ -15,6 +15,7 @@ from planspan.engine.enclosures import Enclosure, coarsened, mean_within, widene
 
 _CHUNK_VALUES = 2**22
 _CHUNK_RUNS = 2**14
+_SHORT_ROW = 512
 _MANY_STEPS = 500_000
 
 
@@ -36,7 +37,9 @@ def sampled_durations(
 ) -> Iterator[Floats]:
     """Chunks of runs, each an array with a row per task and a column per run."""
     generator = np.random.default_rng(seed)
-    chunk = max(1, min(_CHUNK_RUNS, _CHUNK_VALUES // max(1, len(graph.tasks))))
+    fitting = _CHUNK_VALUES // max(1, len(graph.tasks))
+    # In short rows the calls cost more than the draws, so very large plans take more memory.
+    chunk = min(max(fitting, min(4 * fitting, _SHORT_ROW), 1), _CHUNK_RUNS)
     weights = np.array([world.probability for world in worlds(graph.tasks, scenarios)])
     counts = generator.multinomial(runs, weights / weights.sum())
     for world, count in zip(worlds(graph.tasks, scenarios), counts, strict=True):

@@ -37,6 +37,8 @@ from planspan.engine.work import CALL, Meter
 _BATCH = 8
 # Past this many arcs looked at, a dense knot is finished in plain topological order.
 _PATIENCE = 60_000
+# So is a knot of more arcs than this, since weighing its options takes quadratic time.
+_LARGEST = 10_000
 
 
 class Stakes(NamedTuple):
@@ -93,7 +95,7 @@ def untangled(network: Network, tilt: float, tolerance: float, seed: int, meter:
     runs = _Runs(min(max(30_000 // len(network), 128), 2048), tolerance, generator)
     inputs = [s if s.is_fixed else Input(*_summary(s), (), s) for _, _, s in network]
     network, looked = tuple(with_spans(network, inputs)), 0
-    while len(network) > 1 and looked < _PATIENCE:
+    while 1 < len(network) <= _LARGEST and looked < _PATIENCE:
         looked += len(network)
         meter.spent += 4 * CALL * (2 + len(network))
         options = _options(network, runs.of([arc.span for arc in network]), tilt)
