@@ -1,4 +1,7 @@
-"""How `planspan batch` scales with workers and with plans. Every plan is a different one.
+"""How `planspan batch` scales with workers and with plans.
+
+The larger run scores ten copies of each plan, so that both runs have the same share of hard ones.
+A batch keeps nothing from one file for the next.
 
 Run `python -m benchmarks.batch` on Linux. Memory is the sum of the peak resident sizes of the
 batch and its workers.
@@ -22,10 +25,10 @@ class Cost(NamedTuple):
     mebibytes: float
 
 
-def write_plans(directory: Path, count: int, actions: int) -> Path:
+def write_plans(directory: Path, count: int, actions: int, copies: int = 1) -> Path:
     directory.mkdir()
-    for seed in range(count):
-        (directory / f"{seed:06}.plan").write_text(printed_plan(actions, seed))
+    for number in range(copies * count):
+        (directory / f"{number:06}.plan").write_text(printed_plan(actions, number % count))
     return directory
 
 
@@ -59,13 +62,16 @@ def cost(directory: Path, jobs: int) -> Cost:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--plans", type=int, default=1000, help="the larger run has ten times this")
-    parser.add_argument("--actions", type=int, default=44, help="per plan")
+    parser.add_argument("--actions", type=int, default=150, help="per plan")
     arguments = parser.parse_args()
     count = arguments.plans
     with tempfile.TemporaryDirectory() as directory:
         few = write_plans(Path(directory, "few"), count, arguments.actions)
-        many = write_plans(Path(directory, "many"), 10 * count, arguments.actions)
-        one, two, tenfold = cost(few, 1), cost(few, 2), cost(many, 2)
+        many = write_plans(Path(directory, "many"), count, arguments.actions, copies=10)
+        # The median of three, in turns, so that a change in the machine's load falls on both.
+        turns = [(cost(few, 1), cost(few, 2)) for _ in range(3)]
+        one, two = (sorted(costs)[1] for costs in zip(*turns, strict=True))
+        tenfold = cost(many, 2)
         is_same = Path(f"{few}-1.csv").read_bytes() == Path(f"{few}-2.csv").read_bytes()
     print(f"{'plans':>8}{'workers':>9}{'seconds':>9}{'MiB':>7}")
     for plans, workers, each in ((count, 1, one), (count, 2, two), (10 * count, 2, tenfold)):
