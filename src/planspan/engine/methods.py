@@ -105,25 +105,28 @@ def _with_smooth_ties(
 ) -> Enclosure:
     """Fix tied times at the start of their slices for one side, and at the end for the other."""
     count = sum(isinstance(leaf, Smooth) for leaf in leaves.ties.values())
-    epsilon, best, meter = max(question.epsilon, 0.02), None, Meter(work, is_binding=True)
+    # Every combination of slices is a plan of its own, so start with few and see what they cost.
+    epsilon, best = max(question.epsilon, 0.25), None
     while True:
-        before, asked = meter.spent, question._replace(epsilon=0.45 * epsilon)
+        asked, slices = question._replace(epsilon=0.45 * epsilon), math.ceil(2 * count / epsilon)
+        meters = [Meter(work / 2, is_binding=True) for _ in range(2)]
         early, late = (
             _refined(
-                _independent(structure, world, leaves, math.ceil(2 * count / epsilon), is_late),
+                _independent(structure, world, leaves, slices, is_late),
                 _condenser(leaves),
                 asked,
-                meter,
+                meters[is_late],
             )
             for is_late in (False, True)
         )
         best = intersection(best, spanning(early, late))
-        # Slices and cells both grow with the accuracy, so the work grows with its square.
-        affordable = math.sqrt((meter.spent - before + 1) / max(meter.left, 1))
-        shrink = max(0.92 * question.epsilon / (question.gap(best.band) or 1e-300), affordable, 0.1)
-        if question.gap(best.band) <= question.epsilon or affordable > 0.8 or epsilon < 1e-4:
+        gap, spent = question.gap(best.band), sum(meter.spent for meter in meters) + 1
+        work -= spent
+        # The slices of each tie and the cells all grow with the accuracy.
+        affordable = (spent / max(work, 1)) ** (1 / (count + 1))
+        if gap <= question.epsilon or affordable > 0.8 or epsilon < 1e-4:
             return best
-        epsilon *= shrink
+        epsilon *= max(0.92 * question.epsilon / gap, affordable, 0.1)
 
 
 def _refined(span: Span, condense: Condenser, question: Question, meter: Meter) -> Enclosure:

@@ -51,6 +51,8 @@ def parse_observation(line: str) -> Observation:
 
     >>> parse_observation('{"time": 12, "finished": "drive"}')
     Observation(time=12.0, verb='finished', action='drive')
+    >>> parse_observation('{"time": 12, "started": 3.0}').action
+    3
     """
     if len(line) > MAX_OBSERVATION_LENGTH:
         raise LimitError(f"an observation is longer than {MAX_OBSERVATION_LENGTH:,} characters")
@@ -73,7 +75,12 @@ def parse_observation(line: str) -> Observation:
     verbs = [verb for verb in _VERBS if verb in fields]
     if len(verbs) > 1:
         raise PlanspanError("'started' and 'finished' need a line each")
-    return Observation(time, verbs[0], fields[verbs[0]]) if verbs else Observation(time)
+    if not verbs:
+        return Observation(time)
+    action = fields[verbs[0]]
+    if isinstance(action, float) and action.is_integer():  # data frames write step 3 as 3.0
+        action = int(action)
+    return Observation(time, verbs[0], action)
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
