@@ -102,6 +102,7 @@ def untangled(network: Network, tilt: float, tolerance: float, seed: int, meter:
         noise = generator.lognormal(0, 1.5 if seed else 0, len(options))
         order = np.argsort(noise * [option.cost for option in options], kind="stable")
         network = _bypassed(network, [options[i] for i in order[: 1 + len(options) // _BATCH]])
+    meter.spent += 4 * CALL * (len(network) - 1)
     return _binary(_forward(network))
 
 
