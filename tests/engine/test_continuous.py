@@ -32,6 +32,16 @@ def irwin_hall(times):
     return sum(terms) / 24
 
 
+class CdfOnly(stats.rv_continuous):
+    """The exponential law as a user might define it, so that its tail drops to 0 early."""
+
+    def _cdf(self, time):
+        return 1 - np.exp(-time)
+
+    def _ppf(self, level):
+        return -np.log1p(-level)
+
+
 def of(law):
     return law.cdf, law.mean()
 
@@ -52,6 +62,7 @@ CLOSED_FORMS = {
     "lognormal": (sequence(3, lognormal(1, 1.5)), *of(stats.lognorm(1.5, 3, math.e))),
     "scipy gammas": (sequence(stats.gamma(0.5), stats.gamma(1.2)), *of(stats.gamma(1.7))),
     "scipy heavy tail": (stats.pareto(2.5), *of(stats.pareto(2.5))),
+    "scipy without a tail": (CdfOnly(a=0)(), *of(stats.expon())),
     "scipy two modes": (stats.beta(0.5, 0.5), *of(stats.beta(0.5, 0.5))),
     "with an atom": (parallel(UNIT, 0.5), lambda t: np.where(t < 0.5, 0, t.clip(max=1)), 0.625),
     "with a coin": (sequence(UNIT, pmf({0: 0.5, 1: 0.5})), *of(stats.uniform(0, 2))),

@@ -18,6 +18,7 @@ from planspan import (
     uniform,
 )
 from planspan.core.scenarios import scenario_tables
+from planspan.engine import enclosures
 from tests.engine.cases import awkward_durations, crossed, random_graph, random_tree, regime, seeded
 from tests.oracle import assert_encloses, exact_law
 
@@ -50,6 +51,17 @@ def test_dependent_durations_against_enumeration(method, name, structure, epsilo
         result = evaluate(structure, epsilon, method, scenarios=SCENARIOS, budget=0.01)
     assert_encloses(result, exact_law(structure, scenario_tables(SCENARIOS)))
     assert result.converged or (method, name) not in [("auto", "free"), ("exact", "free")]
+
+
+def test_a_mixture_with_too_many_steps_is_coarsened_outward(monkeypatch):
+    legs = [
+        given("sky", {"dry": uniform(1, n**0.5, 6), "wet": uniform(1, n, 6)}) for n in (2, 3, 5)
+    ]
+    tree = sequence(*legs)
+    monkeypatch.setattr(enclosures, "_MIXTURE_STEPS", 0)
+    result = evaluate(tree, 0.5, scenarios=SCENARIOS)
+    assert_encloses(result, exact_law(tree, scenario_tables(SCENARIOS)))
+    assert 0.001 < result.width <= 0.5
 
 
 def test_a_shared_time_is_not_two_independent_ones():

@@ -1,5 +1,6 @@
 """Trees too large to enumerate, and the floating point that the interface promises."""
 
+import functools
 import itertools
 import math
 import random
@@ -11,8 +12,9 @@ import pytest
 from benchmarks.trees import random_tree, seq
 from planspan import LimitError, evaluate, parallel, pmf, samples, sequence, uniform
 from planspan.core.tasks import fold
-from tests.engine.cases import scattered
-from tests.oracle import assert_encloses
+from planspan.engine import trees
+from tests.engine.cases import regime, scattered
+from tests.oracle import assert_encloses, exact_law
 
 CERTAIN = ["auto", "trim", "tight", "exact"]
 
@@ -59,15 +61,15 @@ def test_large_trees_against_plain_arrays(seed, epsilon):
         return samples(times), np.bincount(times) / 4
 
     def combine(node, parts):
-        trees, laws = zip(*parts, strict=True)
+        children, laws = zip(*parts, strict=True)
         if node.is_parallel:
             size = max(map(len, laws))
             cdf = math.prod(np.pad(law, (0, size - len(law))).cumsum() for law in laws)
-            return parallel(*trees), np.diff(cdf, prepend=0)
+            return parallel(*children), np.diff(cdf, prepend=0)
         total = np.ones(1)
         for law in laws:
             total = np.convolve(total, law)
-        return sequence(*trees), total
+        return sequence(*children), total
 
     parts = [fold(random_tree(12, 2, 10 * seed + k), leaf, combine) for k in range(3)]
     tree, masses = combine(sequence(), parts)
@@ -85,6 +87,36 @@ def test_the_papers_sequences_converge_and_agree_with_trim(leaves, points):
     for time in published.cdf.time:
         ours, theirs = result.probability(time), published.probability(time)
         assert max(ours.lower, theirs.lower) <= min(ours.upper, theirs.upper) + 1e-12
+
+
+def sums_of(leaves):
+    """All outcomes of leaves with equally likely values, as a law."""
+    times = functools.reduce(np.add.outer, (leaf.values for leaf in leaves)).ravel()
+    return dict.fromkeys(np.sort(times).tolist(), 1 / len(times))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_trimming_takes_a_smooth_subtree_from_the_grid(monkeypatch, seed):
+    chance, taken, laws_around = random.Random(seed), [], trees.laws_around
+    leaves = [scattered(chance, 4) for _ in range(7)]
+    law, floor = sums_of(leaves), sum(leaf.mean for leaf in leaves)
+    below = sum(mass for time, mass in law.items() if time <= floor)
+    law = {floor: below} | {time: mass for time, mass in law.items() if time > floor}
+    monkeypatch.setattr(trees, "_LARGE_SUBTREE", 3)
+    monkeypatch.setattr(trees, "laws_around", lambda band: taken.append(band) or laws_around(band))
+    with regime("trimming"):
+        result = evaluate(parallel(floor, sequence(*leaves)), 0.1)
+    assert taken
+    assert_encloses(result, law)
+    assert result.width <= 0.1
+
+
+def test_a_branch_that_leads_once_tails_are_cut_stands_for_the_maximum():
+    tree = parallel(uniform(10, 10 + math.pi, 200), pmf({4: 0.5, 5: 0.4999, 15: 0.0001}))
+    tree = parallel(*(sequence(branch, uniform(0, 0.1, 2)) for branch in tree.children))
+    with regime("grid"):
+        result = evaluate(tree, 0.1)
+    assert_encloses(result, exact_law(tree))
 
 
 def test_a_heavy_atom_among_incommensurate_values():
