@@ -12,7 +12,7 @@ import numpy as np
 from planspan.core.bands import Floats
 from planspan.engine.atoms import cumulative, slice_bounds
 from planspan.engine.convolution import UNIT_ROUND_OFF, convolve
-from planspan.engine.grid import check_size, tail_ends
+from planspan.engine.grid import check_size, is_worth_cutting, tail_ends
 from planspan.engine.spans import Span
 from planspan.engine.work import CALL, Meter
 
@@ -130,7 +130,7 @@ class CellAlgebra:
 
     def _cut(self, row: Row) -> Row:
         masses = row.masses
-        if len(masses) < 256 or min(masses[0], masses[-1]) >= self._tail:
+        if not is_worth_cutting(masses, self._tail):
             return row
         first, last, _ = tail_ends(masses, self._tail)
         return Row(row.start + first, masses[first : last + 1]) if first <= last else row

@@ -30,7 +30,7 @@ from planspan.engine.spans import (
     round_off_of,
 )
 from planspan.engine.trimming import TrimAlgebra
-from planspan.engine.untangling import Input, untangled
+from planspan.engine.untangling import tree_behind, untangled
 from planspan.engine.work import CALL, Meter, TooFineError
 
 _MOST_OUTCOMES = 2_000_000
@@ -131,7 +131,7 @@ class _ExactAlgebra(TrimAlgebra):
             raise LimitError("the graph has too many combinations of shared durations")
 
     def leaf(self, span: Span) -> Rough:
-        return Rough(*exact_law(span.span if isinstance(span, Input) else span))
+        return Rough(*exact_law(tree_behind(span)))
 
     def sum(self, first: Rough, second: Rough) -> Rough:
         self.check(2 * len(first.law.times) * len(second.law.times))

@@ -88,8 +88,7 @@ class _Refinement:
         rest = condense(substituted(root, {knot: constant(knot.mean) for knot in knots}))
         inside = min(all_spread / (all_spread + 0.5 * math.sqrt(rest.variance)), 0.9)
         self._outer = _ROUNDING * (1 - inside) * question.epsilon
-        room = question.epsilon * (1 - 2 * (SHARES.tails + SHARES.rounding))
-        gap = min(question.leeway(root, _APART * room), question.mean_gap(root.mean) / 2)
+        gap = min(question.leeway(root, _APART * question.room), question.mean_gap(root.mean) / 2)
         tilt = min(max(question.deviation(root), -2.5), 2.5)
         self._solvers = {
             k: KnotSolver(k, condense, tilt, gap * self._shares[k], meter) for k in knots
@@ -97,7 +96,7 @@ class _Refinement:
         peak = outlines([rest])[0].peak * max(s.peak for s in self._solvers.values())
         self._request = Request(
             gap,
-            question.leeway(root, _ROUNDING * inside * room),
+            question.leeway(root, _ROUNDING * inside * question.room),
             SHARES.tails * allowance,
             SHARES.rounding * allowance,
             size=min(round(8 / question.epsilon), 8192),

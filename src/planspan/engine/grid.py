@@ -144,6 +144,10 @@ def _kept_range(early: Atoms, late: Atoms, tail: float) -> tuple[Interval, Losse
     return Interval(low, high), Losses(max(lost), raised, lowered)
 
 
+def is_worth_cutting(masses: Floats, tail: float) -> bool:
+    return len(masses) >= _WORTH_CUTTING and min(masses[0], masses[-1]) < tail
+
+
 def tail_ends(masses: Floats, tail: float) -> tuple[int, int, tuple[float, float]]:
     """The first and last index to keep, and the masses outside them."""
     reach = len(masses) // 3 + 1
@@ -158,7 +162,7 @@ def tail_ends(masses: Floats, tail: float) -> tuple[int, int, tuple[float, float
 def _clamped(law: Gridded, grid: Grid) -> Gridded:
     """Move the far tails onto the nearest kept cell."""
     masses = law.masses
-    if len(masses) < _WORTH_CUTTING or min(masses[0], masses[-1]) >= grid.tail:
+    if not is_worth_cutting(masses, grid.tail):
         return law
     first, last, (below, above) = tail_ends(masses, grid.tail)
     kept = masses[first : last + 1].copy()

@@ -15,7 +15,7 @@ from planspan.engine.grid import Grid, on_grid
 from planspan.engine.slicing import Tangle, Treatment
 from planspan.engine.spans import Max, Span, compute, constant, finite
 from planspan.engine.trimming import TrimAlgebra
-from planspan.engine.untangling import Input, Shared
+from planspan.engine.untangling import Shared, tree_behind
 from planspan.engine.work import Meter, TooFineError
 
 
@@ -35,7 +35,7 @@ class KnotSides(NamedTuple):
 
 def leaf_spans(tangle: Tangle) -> dict[Span, Span]:
     """Each input or constant with the tree it stands for."""
-    return {s: s.span if isinstance(s, Input) else s for s in tangle.nodes if not s.parts}
+    return {s: tree_behind(s) for s in tangle.nodes if not s.parts}
 
 
 def sides_on_grid(

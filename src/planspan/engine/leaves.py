@@ -5,8 +5,6 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from planspan.core.bands import Interval
 from planspan.core.distributions import Discrete, Independent
 from planspan.core.tasks import Composite, Structure, TaskGraph, fold
@@ -77,7 +75,8 @@ def _leaf(duration: Independent, allowance: float, cuts_outliers: bool) -> _Leaf
     times, masses = law = atoms_of(duration)
     if cuts_outliers and masses[-1] <= allowance:
         is_rare = masses[::-1].cumsum()[::-1][1:] <= allowance
-        for first in np.flatnonzero(is_rare & (times[1:] > _OUTLIER * times[:-1]))[:1] + 1:
+        if (starts_outliers := is_rare & (times[1:] > _OUTLIER * times[:-1])).any():
+            first = int(starts_outliers.argmax()) + 1
             mass, mean = float(masses[first:].sum()), float(times[first:].dot(masses[first:]))
             return _Leaf(
                 finite(Atoms(times[:first], masses[:first] / (1 - mass))), mass, mean, mean

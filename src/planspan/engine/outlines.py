@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from planspan.core.bands import Interval
+from planspan.engine.atoms import mean_of
 from planspan.engine.spans import Finite, Max, Mix, Span, compute
 
 
@@ -34,7 +35,7 @@ def outlines(roots: Sequence[Span], memo: dict[Span, Outline] | None = None) -> 
 def _outline(span: Span, parts: list[Outline]) -> Outline:
     if isinstance(span, Finite):
         times, masses = span.atoms
-        mean = float(times.dot(masses))
+        mean = mean_of(span.atoms)
         return Outline(Interval(mean, mean), 1, len(times), float(masses.max()), 1)
     if not parts:
         ends = Interval(span.low, span.high)

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from planspan.core.bands import Band, Interval
+from planspan.engine.charges import SHARES
 from planspan.engine.spans import Span
 
 
@@ -12,6 +13,11 @@ class Question(NamedTuple):
 
     epsilon: float
     focus: tuple[float, ...] = ()
+
+    @property
+    def room(self) -> float:
+        """What is left of epsilon once both sides are charged for tails and rounding."""
+        return self.epsilon * (1 - 2 * (SHARES.tails + SHARES.rounding))
 
     def gap(self, band: Band) -> float:
         if not self.focus:

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from planspan.engine.atoms import Atoms
+from planspan.engine.atoms import Atoms, mean_of
 
 _T = TypeVar("_T")
 
@@ -68,7 +68,7 @@ def finite(atoms: Atoms, round_off: float = 0.0) -> Span:
     times, masses = atoms
     if len(times) == 1:
         return constant(float(times[0]))
-    mean = float(times.dot(masses))
+    mean = mean_of(atoms)
     variance = float(np.square(times - mean).dot(masses))
     return Finite(float(times[0]), float(times[-1]), mean, variance, (), atoms, round_off)
 

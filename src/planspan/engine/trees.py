@@ -75,11 +75,10 @@ class _Grids:
         self._roots, self._question, self._meter = roots, question, meter
         self._risk = SHARES.rounding * question.epsilon
         self._tail = SHARES.tails * question.epsilon / max(*(shape.arrays for shape in shapes), 1)
-        self._room = question.epsilon * (1 - 2 * (SHARES.rounding + SHARES.tails))
         extent = max(min(root.high - root.low, 13 * math.sqrt(root.variance)) for root in roots)
         self._finest = max(extent / MAX_CELLS, 1e-13 * roots[0].low)
         lag = max(shape.lag(self._risk) for shape in shapes)
-        self._step = max(0.93 * question.leeway(roots[0], self._room) / lag, self._finest)
+        self._step = max(0.93 * question.leeway(roots[0], question.room) / lag, self._finest)
         self._lattice = tree_lattice(roots, self._finest or self._step / MAX_CELLS)
         self._last_gap, self._shrink, self.cost = math.inf, 1.0, 0.0
         if max(shape.peak for shape in shapes) > question.epsilon and not question.focus:
@@ -98,7 +97,8 @@ class _Grids:
         if self._step == self._lattice or self._step <= self._finest:
             self.cost = math.inf
             return
-        needed = min(0.9 * self._room / (gap or 1), 0.85 if self._last_gap == math.inf else 0.6)
+        mildest = 0.85 if self._last_gap == math.inf else 0.6
+        needed = min(0.9 * self._question.room / (gap or 1), mildest)
         is_stalled = gap > self._last_gap * max(math.sqrt(self._shrink), 0.5)
         step = max(self._step * max(needed, 0.02), self._finest)
         self._last_gap, self._shrink, self._step = gap, step / self._step, step

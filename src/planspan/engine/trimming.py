@@ -16,7 +16,7 @@ from planspan.engine.continuous import Smooth, discretized
 from planspan.engine.enclosures import Enclosure, band_between, common, widened
 from planspan.engine.multiscale import RELATIVE_MOVE, Rough, sum_pieces
 from planspan.engine.spans import Max, Mix, Span, compute, law_of, round_off_of
-from planspan.engine.untangling import Input
+from planspan.engine.untangling import tree_behind
 from planspan.engine.work import CALL, Meter, TooFineError
 
 MAX_SIZE = MAX_SUPPORT // 16
@@ -64,7 +64,7 @@ class TrimAlgebra:
         return compute([root], step, lambda span: () if span in known else span.parts)[0]
 
     def leaf(self, span: Span) -> Rough:
-        return self.tree(span.span if isinstance(span, Input) else span, {})
+        return self.tree(tree_behind(span), {})
 
     def sum(self, first: Rough, second: Rough) -> Rough:
         pieces, held = [], 0

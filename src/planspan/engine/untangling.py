@@ -106,6 +106,11 @@ def untangled(network: Network, tilt: float, tolerance: float, seed: int, meter:
     return _binary(_forward(network))
 
 
+def tree_behind(leaf: Span) -> Span:
+    """The tree that an input or a constant stands for."""
+    return leaf.span if isinstance(leaf, Input) else leaf
+
+
 def _summary(span: Span) -> tuple[float, float, float, float]:
     return span.low, span.high, span.mean, span.variance
 
