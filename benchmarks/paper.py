@@ -20,9 +20,9 @@ from benchmarks import trees
 from planspan import LimitError, evaluate
 from planspan.core.bands import TIME_TOLERANCE, Band, Floats
 from planspan.core.tasks import Tree, as_graph
+from planspan.engine.evaluators.sampling import sampled_makespans
 from planspan.engine.paper.budgets import published_budgets
-from planspan.engine.paper.work import MAX_TRIM_WORK, Meter
-from planspan.engine.sampling import sampled_makespans
+from planspan.engine.paper.forecast import MAX_TRIM_WORK, Meter
 
 EPSILONS = ("0.1", "0.01", "0.001")
 RUNS = tuple(str(10**power) for power in range(3, 8))

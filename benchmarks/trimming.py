@@ -12,12 +12,12 @@ import numpy as np
 
 from benchmarks import trees
 from planspan.core.tasks import Tree
-from planspan.engine.atoms import Atoms, cdf_at
 from planspan.engine.paper.budgets import Budgets, published_budgets, tight_budgets
 from planspan.engine.paper.flattening import flattened
-from planspan.engine.paper.network import gen_network, network_bounds
+from planspan.engine.paper.forecast import Meter
+from planspan.engine.paper.gen_network import gen_network, network_bounds
 from planspan.engine.paper.trimming import optimal_trim, trim
-from planspan.engine.paper.work import Meter
+from planspan.engine.pmf.atoms import Atoms, cdf_at
 
 EPSILON = 0.05
 

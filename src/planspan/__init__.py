@@ -26,7 +26,7 @@ from planspan.core.results import Result
 from planspan.core.tasks import graph, parallel, sequence, task
 
 if TYPE_CHECKING:
-    from planspan.engine.paper.durations import Trimmed, optimal_trim, trim
+    from planspan.engine.paper.single_duration import Trimmed, optimal_trim, trim
     from planspan.loading import load
     from planspan.scoring.consumption import consumption
     from planspan.scoring.evaluation import evaluate
@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that a command pays only for what it needs.
 _LAZY = {
-    "engine.paper.durations": ("Trimmed", "optimal_trim", "trim"),
+    "engine.paper.single_duration": ("Trimmed", "optimal_trim", "trim"),
     "loading": ("load",),
     "scoring.consumption": ("consumption",),
     "scoring.evaluation": ("evaluate",),

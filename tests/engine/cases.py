@@ -7,8 +7,10 @@ import pytest
 from hypothesis import strategies as st
 
 from planspan import graph, parallel, pmf, samples, sequence
-from planspan.engine import exact, graphs, knot_solver, methods, trees
-from planspan.engine.condensing import Condenser
+from planspan.engine import methods
+from planspan.engine.evaluators import exact
+from planspan.engine.expression.condensing import Condenser
+from planspan.engine.refinement import graph_bounds, subnetwork_solver, tree_bounds
 
 # Each pool of times has its own hazard: ties, decimals, thirds, no lattice, wide scales.
 _POOLS = (
@@ -78,7 +80,7 @@ def regime(name):
     with pytest.MonkeyPatch.context() as patch:
         if name != "free":
             patch.setattr(methods, "_FEW_OUTCOMES", 0)
-            patch.setattr(graphs, "_FEW_OUTCOMES", 0)
+            patch.setattr(graph_bounds, "_FEW_OUTCOMES", 0)
             patch.setattr(exact, "_MOST_OUTCOMES", 0)
             patch.setattr(methods, "_condenser", lambda leaves: Condenser(1))
         if name == "grid":
@@ -86,9 +88,9 @@ def regime(name):
                 patch.setattr(module, "_FEW_VALUES", 0)
                 patch.setattr(module, "outlines", _without_peaks(module.outlines))
         elif name == "trimming":
-            patch.setattr(trees, "_FEW_VALUES", 0)
-            patch.setattr(trees, "tree_lattice", lambda *_: None)
-            patch.setattr(trees, "_FIRST_SIZE", 2)
+            patch.setattr(tree_bounds, "_FEW_VALUES", 0)
+            patch.setattr(tree_bounds, "tree_lattice", lambda *_: None)
+            patch.setattr(tree_bounds, "_FIRST_SIZE", 2)
         yield
 
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from planspan import evaluate
 from planspan.core.tasks import as_graph
-from planspan.engine import untangling
+from planspan.engine.network import node_reduction
 from tests.engine.cases import GRAPHS, TREES, regime
 from tests.oracle import assert_encloses, exact_law
 
@@ -54,7 +54,7 @@ def test_a_focused_answer_holds_at_all_times(name, structure, epsilon, place):
 @given(GRAPHS, EPSILONS)
 def test_a_knot_too_large_to_weigh_is_untangled_in_plain_order(method, name, structure, epsilon):
     with regime(name), pytest.MonkeyPatch.context() as patch:
-        patch.setattr(untangling, "_LARGEST", 1)
+        patch.setattr(node_reduction, "_LARGEST", 1)
         result = evaluate(structure, epsilon, method, budget=0.01)
     assert_encloses(result, exact_law(structure))
 

@@ -10,23 +10,23 @@ from planspan.core.errors import LimitError, PlanspanError
 from planspan.core.results import Method
 from planspan.core.scenarios import ScenarioTable
 from planspan.core.tasks import Structure, tasks_of
-from planspan.engine.charges import SHARES
-from planspan.engine.condensing import Condenser
-from planspan.engine.continuous import Smooth
-from planspan.engine.convolution import UNIT_ROUND_OFF
-from planspan.engine.dependence import World, worlds
-from planspan.engine.enclosures import Enclosure, intersection, mixed, spanning, widened
-from planspan.engine.exact import without_knots
-from planspan.engine.graphs import graph_enclosure
-from planspan.engine.knots import Knot, decomposed, knot_weights
-from planspan.engine.leaves import Leaves, expression, leaves_of, with_tails
-from planspan.engine.pruning import pruned
-from planspan.engine.published import published_enclosure
-from planspan.engine.questions import Question
-from planspan.engine.spans import Span
-from planspan.engine.ties import tied, untied
-from planspan.engine.trees import exact_enclosure, tree_enclosures
-from planspan.engine.work import Meter
+from planspan.engine.accounting.charges import SHARES
+from planspan.engine.accounting.work_budget import Meter
+from planspan.engine.evaluators.exact import without_knots
+from planspan.engine.expression.condensing import Condenser
+from planspan.engine.expression.continuous import Smooth
+from planspan.engine.expression.random_times import Span
+from planspan.engine.network.pruning import pruned
+from planspan.engine.network.subnetworks import Knot, decomposed, knot_weights
+from planspan.engine.paper.published import published_enclosure
+from planspan.engine.pmf.convolution import UNIT_ROUND_OFF
+from planspan.engine.pmf.enclosures import Enclosure, intersection, mixed, spanning, widened
+from planspan.engine.refinement.graph_bounds import graph_enclosure
+from planspan.engine.refinement.questions import Question
+from planspan.engine.refinement.tree_bounds import exact_enclosure, tree_enclosures
+from planspan.engine.translation.dependence import World, worlds
+from planspan.engine.translation.leaves import Leaves, expression, leaves_of, with_tails
+from planspan.engine.translation.ties import tied, untied
 
 # The work that a budget of 1 allows, in the units of `work`.
 WORK = 4e8

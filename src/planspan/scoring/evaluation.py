@@ -13,10 +13,10 @@ from planspan.core.plans import Plan
 from planspan.core.results import Method, Result, verdict_of
 from planspan.core.scenarios import scenario_tables
 from planspan.core.tasks import Structure, TaskGraph, as_graph, as_tree, tasks_of
-from planspan.engine.enclosures import Enclosure, intersection
+from planspan.engine.evaluators.sampling import dkw_runs, sampled_enclosure
 from planspan.engine.methods import enclose
-from planspan.engine.questions import Question
-from planspan.engine.sampling import dkw_runs, sampled_enclosure
+from planspan.engine.pmf.enclosures import Enclosure, intersection
+from planspan.engine.refinement.questions import Question
 
 # Where the search for a verdict starts.
 _ROUGH_EPSILON = 0.02

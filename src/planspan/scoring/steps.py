@@ -10,7 +10,7 @@ from planspan.core.bands import Floats
 from planspan.core.plans import Plan
 from planspan.core.scenarios import ScenarioTable
 from planspan.core.tasks import JUNCTION, TaskGraph, as_graph
-from planspan.engine.sampling import finish_times, sampled_durations
+from planspan.engine.evaluators.sampling import finish_times, sampled_durations
 
 _CHUNK_VALUES = 2**22
 _SCHEDULE_VALUES = 2**23

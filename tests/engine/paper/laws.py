@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from planspan import parallel, pmf, sequence, task
-from planspan.engine.atoms import cdf_at
+from planspan.engine.pmf.atoms import cdf_at
 
 TIMES = st.sampled_from([0, 0.1, 0.2, 0.3, 1, 2, 2.5, 100 / 3, 7, 1000])
 SIDES = st.sampled_from(["upper", "lower"])

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import planspan
-from planspan.engine.atoms import Atoms, add, atoms_of, cdf_at
 from planspan.engine.paper import sums, trimming
-from planspan.engine.paper.durations import optimal_trim, trim
+from planspan.engine.paper.single_duration import optimal_trim, trim
+from planspan.engine.pmf.atoms import Atoms, add, atoms_of, cdf_at
 from tests.engine.paper.laws import SIDES, durations, errors
 from tests.oracle import ALLOWED, exact_law
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from planspan.core.bands import Floats
-from planspan.engine.atoms import Atoms, add, collect
 from planspan.engine.paper.trimming import Side
+from planspan.engine.pmf.atoms import Atoms, add, collect
 
 # Small enough to stay in the processor's cache.
 SLAB_PAIRS = 2**17

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planspan.core.bands import Floats
-from planspan.engine.atoms import Atoms, collect, cumulative
-from planspan.engine.paper.work import check_support
+from planspan.engine.paper.forecast import check_support
+from planspan.engine.pmf.atoms import Atoms, collect, cumulative
 
 # The side of the CDF: "upper" moves mass to earlier times, "lower" to later ones.
 Side: TypeAlias = Literal["upper", "lower"]

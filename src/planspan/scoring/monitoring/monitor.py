@@ -13,7 +13,7 @@ from planspan.core.errors import PlanspanError
 from planspan.core.plans import Plan
 from planspan.core.results import Method, Result, Verdict
 from planspan.core.tasks import Structure, as_graph
-from planspan.engine.dependence import worlds
+from planspan.engine.translation.dependence import worlds
 from planspan.scoring.evaluation import as_plan, evaluate
 from planspan.scoring.monitoring import notices
 from planspan.scoring.monitoring.names import Names

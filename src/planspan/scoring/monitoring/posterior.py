@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from planspan.core.distributions import Independent, fixed
-from planspan.engine.dependence import World
+from planspan.engine.translation.dependence import World
 from planspan.scoring.monitoring.evidence import Fit, finished_fit, running_fit
 from planspan.scoring.monitoring.progress import SAME_TIME, Stage
 

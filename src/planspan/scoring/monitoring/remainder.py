@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from planspan.core.distributions import Duration, Given, SameAs, fixed
 from planspan.core.scenarios import ScenarioTable
 from planspan.core.tasks import Task, TaskGraph
-from planspan.engine.dependence import World
+from planspan.engine.translation.dependence import World
 from planspan.scoring.monitoring.progress import Stage
 
 

@@ -1,0 +1,146 @@
+"""The exact regime: every value of the makespan with its probability."""
+
+import dataclasses
+import math
+
+import numpy as np
+
+from planspan.core.errors import LimitError
+from planspan.core.limits import MAX_SUPPORT
+from planspan.engine.accounting.work_budget import CALL, Meter, TooFineError
+from planspan.engine.evaluators.atom_lists import TrimAlgebra
+from planspan.engine.evaluators.grid import MAX_CELLS, Grid, on_grid
+from planspan.engine.expression.condensing import Condenser, exactly
+from planspan.engine.expression.lattice import tree_lattice
+from planspan.engine.expression.random_times import (
+    Finite,
+    Max,
+    Mix,
+    Span,
+    compute,
+    finite,
+    has_law,
+    law_of,
+    round_off_of,
+)
+from planspan.engine.expression.summary_statistics import outlines
+from planspan.engine.network.conditioning import Side
+from planspan.engine.network.node_reduction import tree_behind, untangled
+from planspan.engine.network.series_parallel import ends
+from planspan.engine.network.slicing import Treatment, tangle_of
+from planspan.engine.network.subnetworks import Knot, knot_weights, substituted, with_spans
+from planspan.engine.pmf import atoms
+from planspan.engine.pmf.atoms import Atoms
+from planspan.engine.pmf.multiscale import Rough
+
+_MOST_OUTCOMES = 2_000_000
+
+
+def exact_law(span: Span, limit: int = MAX_SUPPORT) -> tuple[Atoms, float]:
+    """The law of a condensed tree of finite laws, and a cap on the round-off in its CDF.
+
+    Raises `LimitError` rather than handle more than `limit` values in one step.
+    """
+    if law := law_of(span):
+        return law, round_off_of(span)
+    cells = min(limit, MAX_CELLS)
+    step = tree_lattice([span], (span.high - span.low) / cells)
+    try:
+        return _by_pairs(span, limit if step is None else min(limit, 200_000))
+    except LimitError:
+        if step is None:
+            raise
+    try:
+        (gridded,) = on_grid([span], Grid(step, 0.0, is_lattice=True), Meter(0))
+    except TooFineError:
+        raise LimitError(f"a sum needs more than {cells:,} values") from None
+    held = np.flatnonzero(gridded.masses)
+    return Atoms(
+        gridded.origin + held.astype(float) * step, gridded.masses[held]
+    ), gridded.losses.round_off
+
+
+def _by_pairs(span: Span, limit: int) -> tuple[Atoms, float]:
+    handled = 0
+
+    def step(node: Span, parts: list[Span]) -> Span:
+        nonlocal handled
+        if not parts:
+            if not has_law(node):
+                raise LimitError("a continuous duration has infinitely many values")
+            return node
+        first, second = (len(p.atoms.times) if isinstance(p, Finite) else 1 for p in parts)
+        size = first + second if isinstance(node, Mix | Max) else first * second
+        handled += size
+        if size > limit or handled > 4 * limit:
+            needed = size if size > limit else handled
+            raise LimitError(f"the support needs {needed:,} values; the limit is {limit:,}")
+        return exactly(dataclasses.replace(node, parts=tuple(parts)))
+
+    whole = compute([span], step)[0]
+    law = law_of(whole)
+    assert law is not None
+    return law, round_off_of(whole)
+
+
+def without_knots(span: Span, condense: Condenser, work: float) -> Span:
+    """An equal tree, from all outcomes or all values of the shared spans. Raises `LimitError`."""
+    meter = Meter(work)
+    laws = {knot: _knot_law(knot, condense, meter) for knot in knot_weights(span)}
+    return substituted(span, laws)
+
+
+def enumerated(knot: Knot, condense: Condenser, most: float, meter: Meter) -> Span | None:
+    """The knot's law from a list of all its outcomes, or `None` if there may be over `most`."""
+    spans = [*map(condense, knot.parts)]
+    if math.prod(float(shape.values) for shape in outlines(spans)) > most:
+        return None
+    source, sink = ends(knot.network)
+    reached, masses, round_off = {source: np.zeros(())}, np.ones(()), 0.0
+    for (tail, head, _), (law, error) in zip(knot.network, map(exact_law, spans), strict=True):
+        # Each random arc gets a new leading axis, and earlier arrays broadcast along it.
+        shape = (-1, *[1] * masses.ndim) if len(law.times) > 1 else ()
+        masses, time = masses * law.masses.reshape(shape), reached[tail] + law.times.reshape(shape)
+        reached[head] = np.maximum(reached.get(head, 0.0), time)
+        round_off += error + atoms.STEP_ROUND_OFF
+    meter.spent += CALL * len(spans) + 8 * masses.size
+    held = masses > 0  # products of tiny masses underflow
+    return finite(atoms.collect(reached[sink][held], masses[held]), round_off)
+
+
+def _knot_law(knot: Knot, condense: Condenser, meter: Meter) -> Span:
+    if law := enumerated(knot, condense, min(meter.left / 8, _MOST_OUTCOMES), meter):
+        return law
+    network = tuple(with_spans(knot.network, [*map(condense, knot.parts)]))
+    algebra = _ExactAlgebra(meter)
+    algebra.check(CALL * len(network) ** 2)
+    tangle = tangle_of(untangled(network, 0.0, 0.0, 0, meter), candidates=None)
+    treatments = dict.fromkeys(tangle.scopes, Treatment(slices=MAX_SUPPORT))
+    whole = Side(tangle, treatments, algebra, True, meter).law(tangle.root)
+    return finite(whole.law, whole.round_off)
+
+
+class _ExactAlgebra(TrimAlgebra):
+    """Refuses where `TrimAlgebra` would approximate, or when the work runs out."""
+
+    def __init__(self, meter: Meter) -> None:
+        super().__init__(MAX_SUPPORT, True, meter)
+
+    def check(self, work: float) -> None:
+        if work > self._meter.left:
+            raise LimitError("the graph has too many combinations of shared durations")
+
+    def leaf(self, span: Span) -> Rough:
+        return Rough(*exact_law(tree_behind(span)))
+
+    def sum(self, first: Rough, second: Rough) -> Rough:
+        self.check(2 * len(first.law.times) * len(second.law.times))
+        return self._result(atoms.add(first.law, second.law), (1, first), (1, second))
+
+    def slices(self, law: Rough, count: int) -> list[tuple[float, Rough]]:
+        self.check(4 * CALL * len(law.law.times))
+        return super().slices(law, count)
+
+    def plus(self, mixture: Rough | None, weight: float, law: Rough) -> Rough:
+        self.check(0)
+        return super().plus(mixture, weight, law)

@@ -1,0 +1,131 @@
+"""Preparing an expression: small parts become exact laws, the rest balanced binary operations."""
+
+import heapq
+import operator
+from collections.abc import Sequence
+
+from planspan.engine.expression.random_times import (
+    Finite,
+    Max,
+    Mix,
+    Span,
+    Sum,
+    compute,
+    constant,
+    finite,
+    has_law,
+    law_of,
+    longest,
+    mixture,
+    operands,
+    round_off_of,
+    total,
+    weights_of,
+)
+from planspan.engine.pmf import atoms
+
+
+class Pair(Sum):
+    """A sum of two parts whose grouping is final."""
+
+    __slots__ = ()
+
+
+class Condenser:
+    """Rewrites expressions without changing their law, and remembers what it has done.
+
+    An exact step is taken when it handles at most `size` values.
+    """
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._done: dict[Span, Span] = {}
+        self._sums: dict[tuple[Span, Span], Span] = {}
+
+    def __call__(self, span: Span) -> Span:
+        return compute([span], self._step, operands, self._done)[0]
+
+    def _step(self, span: Span, parts: list[Span]) -> Span:
+        if not parts:
+            return span
+        if isinstance(span, Mix):
+            condensed = self._mixture(span.weights, parts)
+        else:
+            condensed = self._maximum(parts) if isinstance(span, Max) else self._sum(parts)
+        self._done[condensed] = condensed
+        return condensed
+
+    def _sum(self, parts: Sequence[Span]) -> Span:
+        shift = sum(part.low for part in parts if part.is_fixed)
+        groups: list[Span] = []
+        # Equal spans end up side by side, where their sums coincide and stay small.
+        for part in sorted((p for p in parts if not p.is_fixed), key=_finite_first):
+            if groups and self._fits(groups[-1], part):
+                groups[-1] = self._added(groups[-1], part)
+            else:
+                groups.append(part)
+        # Joining the narrowest first keeps the arrays short.
+        heap = [(group.variance, index, group) for index, group in enumerate(groups)]
+        heapq.heapify(heap)
+        for index in range(len(groups), 2 * len(groups) - 1):
+            joined = self._added(heapq.heappop(heap)[2], heapq.heappop(heap)[2])
+            heapq.heappush(heap, (joined.variance, index, joined))
+        if not heap:
+            return constant(shift)
+        return self._added(heap[0][2], constant(shift)) if shift else heap[0][2]
+
+    def _fits(self, first: Span, second: Span) -> bool:
+        if not isinstance(first, Finite):
+            return False
+        if not isinstance(second, Finite):
+            return second.is_fixed and len(first.atoms.times) <= self._size
+        return len(first.atoms.times) * len(second.atoms.times) <= self._size
+
+    def _added(self, first: Span, second: Span) -> Span:
+        if (first, second) not in self._sums:
+            self._sums[first, second] = self._new_sum(first, second)
+        return self._sums[first, second]
+
+    def _new_sum(self, first: Span, second: Span) -> Span:
+        rough = total((first, second))
+        pair = Pair(rough.low, rough.high, rough.mean, rough.variance, (first, second))
+        return exactly(pair) if self._fits(first, second) else pair
+
+    def _maximum(self, parts: Sequence[Span]) -> Span:
+        if known := [part for part in parts if has_law(part)]:
+            joint = longest(known)
+            others = (part for part in parts if not has_law(part))
+            parts = [exactly(joint) if joint.parts else joint, *others]
+        while len(parts) > 1:
+            parts = [longest(parts[index : index + 2]) for index in range(0, len(parts), 2)]
+        return parts[0]
+
+    def _mixture(self, weights: Sequence[float], parts: Sequence[Span]) -> Span:
+        values = sum(len(part.atoms.times) for part in parts if isinstance(part, Finite))
+        if all(map(has_law, parts)) and values <= 4 * self._size:
+            return exactly(mix) if (mix := mixture(weights, parts)).parts else mix
+        cases = list(zip(weights, parts, strict=True))
+        while len(cases) > 1:
+            cases = [_either(cases[index : index + 2]) for index in range(0, len(cases), 2)]
+        return cases[0][1]
+
+
+def _finite_first(span: Span) -> tuple[bool, float]:
+    return not isinstance(span, Finite), span.variance
+
+
+def exactly(span: Span) -> Span:
+    """A sum, maximum or mixture of finite laws, as one finite law."""
+    laws = [law for part in span.parts if (law := law_of(part))]
+    weights = weights_of(span)
+    if isinstance(span, Mix):
+        law = atoms.mix(weights, laws)
+    else:
+        law = atoms.maximum(laws) if isinstance(span, Max) else atoms.add(*laws)
+    errors = (round_off_of(part) + atoms.STEP_ROUND_OFF / 2 for part in span.parts)
+    return finite(law, sum(map(operator.mul, weights, errors)))
+
+
+def _either(cases: Sequence[tuple[float, Span]]) -> tuple[float, Span]:
+    both = sum(weight for weight, _ in cases)
+    return both, mixture([weight / both for weight, _ in cases], [part for _, part in cases])

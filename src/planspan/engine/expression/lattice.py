@@ -1,0 +1,43 @@
+"""Finding a step of which all times are whole multiples."""
+
+from collections.abc import Collection, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from planspan.engine.expression.continuous import Smooth
+from planspan.engine.expression.random_times import Finite, Span, Sum, walk
+
+# Relative errors carry over unchanged to sums and maxima, and this is far below TIME_TOLERANCE.
+_ON_LATTICE = 1e-12
+
+
+def tree_lattice(roots: Sequence[Span], finest: float) -> float | None:
+    spans = walk(roots)
+    return lattice_step(spans, finest, all(isinstance(s, Sum) for s in spans if s.parts))
+
+
+def lattice_step(spans: Collection[Span], finest: float, is_sum: bool = False) -> float | None:
+    """The coarsest common step of these subexpressions, unless it is below `finest`.
+
+    A plain sum needs a common step only for each term's values above its lowest.
+    """
+    if any(isinstance(span, Smooth) for span in spans):
+        return None
+    leaves = [span for span in spans if not span.parts]
+    columns = [s.atoms.times if isinstance(s, Finite) else np.array([s.low]) for s in leaves]
+    # Most inputs have no lattice, which a few values show at once.
+    for chosen in ([column[:3] for column in columns[:8]], columns):
+        times = np.concatenate(chosen)
+        offsets = np.concatenate([column - column[0] for column in chosen]) if is_sum else times
+        step = float(offsets.max())
+        while step:
+            missed = np.abs(offsets - np.rint(offsets / step) * step) > _ON_LATTICE * times
+            if not missed.any():
+                break
+            ratio = Fraction(float(offsets[missed.argmax()]) / step)
+            parts = ratio.limit_denominator(max(int(step / finest), 1)).denominator
+            if parts == 1:
+                return None
+            step /= parts
+    return step or None

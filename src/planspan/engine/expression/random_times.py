@@ -1,0 +1,221 @@
+"""The engine's expressions: random spans of time built from sums, maxima and mixtures.
+
+Every occurrence of a span is an independent copy, so expressions share subexpressions freely and
+each is evaluated once. Spans are never changed after they are made.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+import numpy as np
+
+from planspan.engine.pmf.atoms import Atoms, mean_of
+
+_T = TypeVar("_T")
+
+
+@dataclass(slots=True, eq=False)
+class Span:
+    """A variable that certainly lies in `[low, high]`.
+
+    `mean` and `variance` are estimates. They steer choices and never enter a bound.
+    """
+
+    low: float
+    high: float
+    mean: float
+    variance: float
+    parts: tuple["Span", ...] = field(repr=False)
+
+    @property
+    def is_fixed(self) -> bool:
+        return self.low == self.high
+
+
+@dataclass(slots=True, eq=False)
+class Finite(Span):
+    """A variable with a known finite law, whose CDF may be off by `round_off`."""
+
+    atoms: Atoms
+    round_off: float = 0.0
+
+
+class Sum(Span):
+    __slots__ = ()
+
+
+class Max(Span):
+    __slots__ = ()
+
+
+@dataclass(slots=True, eq=False)
+class Mix(Span):
+    """`parts[i]` with probability `weights[i]`."""
+
+    weights: tuple[float, ...]
+
+
+def constant(time: float) -> Span:
+    return Span(time, time, time, 0.0, ())
+
+
+ZERO = constant(0.0)
+
+
+def finite(atoms: Atoms, round_off: float = 0.0) -> Span:
+    times, masses = atoms
+    if len(times) == 1:
+        return constant(float(times[0]))
+    mean = mean_of(atoms)
+    variance = float(np.square(times - mean).dot(masses))
+    return Finite(float(times[0]), float(times[-1]), mean, variance, (), atoms, round_off)
+
+
+def has_law(span: Span) -> bool:
+    return isinstance(span, Finite) or (not span.parts and span.is_fixed)
+
+
+def law_of(span: Span) -> Atoms | None:
+    """The span's finite law, if it is known."""
+    if isinstance(span, Finite):
+        return span.atoms
+    return Atoms(np.array([span.low]), np.ones(1)) if span.is_fixed else None
+
+
+def round_off_of(span: Span) -> float:
+    return span.round_off if isinstance(span, Finite) else 0.0
+
+
+def total(parts: Sequence[Span]) -> Span:
+    """The sum of independent spans."""
+    kept = [part for part in parts if part.high]
+    if len(kept) < 2:
+        return kept[0] if kept else ZERO
+    low = high = mean = variance = 0.0
+    for part in kept:
+        low += part.low
+        high += part.high
+        mean += part.mean
+        variance += part.variance
+    return constant(low) if low == high else Sum(low, high, mean, variance, tuple(kept))
+
+
+def longest(parts: Sequence[Span]) -> Span:
+    """The maximum of independent spans, without those that can never exceed another."""
+    if not parts:
+        return ZERO
+    floor = max(range(len(parts)), key=lambda index: (parts[index].low, parts[index].high))
+    low = parts[floor].low
+    kept = [part for index, part in enumerate(parts) if part.high > low or index == floor]
+    if len(kept) == 1:
+        return kept[0]
+    mean, variance = kept[0].mean, kept[0].variance
+    for part in kept[1:]:
+        mean, variance = _normal_maximum(mean, variance, part.mean, part.variance)
+    return Max(low, max(part.high for part in kept), mean, variance, tuple(kept))
+
+
+def mixture(weights: Sequence[float], parts: Sequence[Span]) -> Span:
+    low, high = min(part.low for part in parts), max(part.high for part in parts)
+    if len(parts) == 1 or low == high:
+        return parts[0]
+    pairs = list(zip(weights, parts, strict=True))
+    mean = sum(weight * part.mean for weight, part in pairs)
+    variance = sum(weight * (part.variance + (part.mean - mean) ** 2) for weight, part in pairs)
+    return Mix(low, high, mean, variance, tuple(parts), tuple(weights))
+
+
+def weights_of(span: Span) -> Sequence[float]:
+    """How often each part is used when the span is. Errors in the parts add up with these."""
+    return span.weights if isinstance(span, Mix) else [1.0] * len(span.parts)
+
+
+def rebuilt(span: Span, parts: Sequence[Span]) -> Span:
+    """The same operation on other parts; the span itself when they are the same."""
+    if tuple(parts) == span.parts:
+        return span
+    if isinstance(span, Mix):
+        return mixture(span.weights, parts)
+    return total(parts) if isinstance(span, Sum) else longest(parts)
+
+
+def _normal_maximum(
+    mean: float, variance: float, other_mean: float, other_variance: float
+) -> tuple[float, float]:
+    """The moments of the larger of two independent normal variables (Clark, 1961)."""
+    spread = math.sqrt(variance + other_variance)
+    if not spread:
+        return max(mean, other_mean), 0.0
+    if other_mean > mean:
+        mean, variance, other_mean, other_variance = other_mean, other_variance, mean, variance
+    behind = other_mean - mean
+    z = max(behind / spread, -40.0)
+    wins, density = math.erfc(-z / math.sqrt(2)) / 2, math.exp(-z * z / 2) / math.sqrt(math.tau)
+    gain = behind * wins + spread * density
+    square = variance * (1 - wins) + (behind**2 + other_variance) * wins + behind * spread * density
+    return mean + gain, max(square - gain * gain, 0.0)
+
+
+def direct_parts(span: Span) -> Sequence[Span]:
+    return span.parts
+
+
+def walk(
+    roots: Iterable[Span],
+    parts_of: Callable[[Span], Sequence[Span]] = direct_parts,
+    known: Iterable[Span] = (),
+) -> dict[Span, Sequence[Span]]:
+    """Each distinct subexpression with its parts, parts first. Stops at `known` spans."""
+    done: dict[Span, Sequence[Span]] = {}
+    stack: list[tuple[Span, Sequence[Span] | None]] = [(root, None) for root in roots]
+    while stack:
+        span, parts = stack.pop()
+        if parts is not None:
+            done[span] = parts
+        elif span not in done and span not in known:
+            parts = parts_of(span)
+            stack.append((span, parts))
+            stack.extend((part, None) for part in reversed(parts))
+    return done
+
+
+def compute(
+    roots: Sequence[Span],
+    step: Callable[[Span, list[_T]], _T],
+    parts_of: Callable[[Span], Sequence[Span]] = direct_parts,
+    memo: dict[Span, _T] | None = None,
+) -> list[_T]:
+    """The value of each root, from the leaves up and without recursion.
+
+    Values stay in `memo` if one is given. Otherwise each is dropped after its last use.
+    """
+    values = {} if memo is None else memo
+    order = walk(roots, parts_of, values)
+    last_user: dict[Span, Span | None] = {}
+    if memo is None:
+        last_user = {part: span for span, parts in order.items() for part in parts}
+        last_user.update(dict.fromkeys(roots))
+    for span, parts in order.items():
+        values[span] = step(span, [values[part] for part in parts])
+        if memo is None:
+            for part in parts:
+                if last_user[part] is span:
+                    values.pop(part, None)
+    return [values[root] for root in roots]
+
+
+def operands(span: Span) -> Sequence[Span]:
+    """The parts of a span, with sums inside a sum and maxima inside a maximum opened."""
+    kind = type(span)
+    if kind is not Sum and kind is not Max:
+        return span.parts
+    opened, stack = [], [span]
+    while stack:
+        part = stack.pop()
+        if type(part) is kind:
+            stack.extend(reversed(part.parts))
+        else:
+            opened.append(part)
+    return opened

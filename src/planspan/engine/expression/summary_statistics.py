@@ -1,0 +1,72 @@
+"""What can be told about a condensed tree without computing its law."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from planspan.core.bands import Interval
+from planspan.engine.expression.random_times import Finite, Max, Mix, Span, compute
+from planspan.engine.pmf.atoms import mean_of
+
+
+class Outline(NamedTuple):
+    """`mean` is certain. The other figures guide the choice of regime and resolution."""
+
+    mean: Interval
+    # How many arrays an outcome passes through, and how many values the law may have.
+    arrays: float
+    values: float
+    # About the mass of the heaviest atom.
+    peak: float
+    # Roundings along a path, and the steps by which maxima may bias their sum.
+    roundings: float
+    bias: float = 0.0
+
+    def lag(self, risk: float) -> float:
+        """About how many grid steps will lie between the two sides."""
+        likely = 2 * self.bias + 2.15 * math.sqrt(-math.log(risk) * self.roundings / 6)
+        return max(min(self.roundings, likely + 0.5), 1.0)
+
+
+def outlines(roots: Sequence[Span], memo: dict[Span, Outline] | None = None) -> list[Outline]:
+    return compute(roots, _outline, memo=memo)
+
+
+def _outline(span: Span, parts: list[Outline]) -> Outline:
+    if isinstance(span, Finite):
+        times, masses = span.atoms
+        mean = mean_of(span.atoms)
+        return Outline(Interval(mean, mean), 1, len(times), float(masses.max()), 1)
+    if not parts:
+        ends = Interval(span.low, span.high)
+        return Outline(ends, 0, 1, 1.0, 0) if span.is_fixed else Outline(ends, 1, math.inf, 0.0, 1)
+    if len(parts) == 1:
+        return parts[0]
+    a, b = parts
+    roundings, bias = max(a.roundings, b.roundings), max(a.bias, b.bias)
+    if isinstance(span, Mix):
+        p, q = span.weights
+        mean_range = Interval(*(p * x + q * y for x, y in zip(a.mean, b.mean, strict=True)))
+        arrays, peak = p * a.arrays + q * b.arrays, max(p * a.peak, q * b.peak)
+        return Outline(mean_range, arrays, a.values + b.values, peak, roundings + 0.2, bias + 0.05)
+    arrays = min(a.arrays + b.arrays + 1, 1e100)
+    added = Interval(a.mean.lower + b.mean.lower, a.mean.upper + b.mean.upper)
+    if isinstance(span, Max):
+        mean_range = Interval(max(a.mean.lower, b.mean.lower), min(added.upper, span.high))
+        wins = _chance_ahead(*span.parts)
+        peak = max(a.peak * wins, b.peak * (1 - wins))
+        # Two errors of like size give the worse of both. A much smaller one adds next to nothing.
+        fewer = min(a.roundings, b.roundings)
+        likeness = (fewer + 0.5) / (roundings + 0.5)
+        bias += 0.3 * likeness * math.sqrt(fewer + 0.5)
+        values, roundings = a.values + b.values, roundings + 0.5 * likeness
+        return Outline(mean_range, arrays, values, peak, roundings, bias)
+    values = float(a.values) * b.values
+    return Outline(
+        added, arrays, values, a.peak * b.peak, a.roundings + b.roundings, a.bias + b.bias
+    )
+
+
+def _chance_ahead(first: Span, second: Span) -> float:
+    spread = math.sqrt(2 * (first.variance + second.variance))
+    return math.erfc((second.mean - first.mean) / spread) / 2 if spread else 0.5

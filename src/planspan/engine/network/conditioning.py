@@ -1,0 +1,116 @@
+"""One side of an untangled knot, by conditioning on slices of its shared spans.
+
+Within a slice the late side gives each use an independent copy. Path lengths rise with the shared
+span, so they are associated, and copies only raise their maximum (Dodin, 1985). The early side
+pins all uses but one to the slice's lowest value, or defers the span; both leave at most the
+length of a real path. A slice of one value loses nothing on either side.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Generic, Protocol, TypeVar
+
+from planspan.engine.accounting.work_budget import Meter
+from planspan.engine.expression.random_times import Max, Span, compute
+from planspan.engine.network.node_reduction import Shared, Use
+from planspan.engine.network.slicing import Tangle, Treatment
+
+_Law = TypeVar("_Law")
+
+
+class Algebra(Protocol[_Law]):
+    """Operations on independent laws that err, if at all, toward the side being computed."""
+
+    def leaf(self, span: Span) -> _Law: ...
+
+    def sum(self, first: _Law, second: _Law) -> _Law: ...
+
+    def maximum(self, first: _Law, second: _Law) -> _Law: ...
+
+    def slices(self, law: _Law, count: int) -> Sequence[tuple[float, _Law]]:
+        """At most `count` conditional laws, each with its probability."""
+
+    def plus(self, mixture: _Law | None, weight: float, law: _Law) -> _Law:
+        """A partial mixture with one more case."""
+
+    def lowest(self, law: _Law) -> _Law: ...
+
+    def hidden(self, law: _Law) -> _Law:
+        """A constant that stands in for the law, or else a lower one."""
+
+    def revealed(self, law: _Law, stand_in: _Law) -> _Law:
+        """The law with the stand-in's true value put back, in the outcomes that include it."""
+
+
+class Side(Generic[_Law]):
+    """Evaluates a tangle. Slices nest by scope, and only what depends on one is redone."""
+
+    def __init__(
+        self,
+        tangle: Tangle,
+        treatments: Mapping[Shared, Treatment],
+        algebra: Algebra[_Law],
+        is_late: bool,
+        meter: Meter,
+    ) -> None:
+        self._tangle, self._algebra, self._is_late, self._meter = tangle, algebra, is_late, meter
+        self._treatments = treatments
+        self._laws: dict[Span, _Law] = {}
+        # For each shared span being conditioned on: the law of its side uses, and of its main use.
+        self._bound: dict[Span, tuple[_Law, _Law]] = {}
+        self._waiting: dict[Span, list[Shared]] = defaultdict(list)
+        for span, scope in tangle.scopes.items():
+            if span in treatments:
+                self._waiting[scope.top].append(span)
+
+    def law(self, root: Span, weight: float = 1.0) -> _Law:
+        """This side's law of `root`. `weight` compares the current case with an average one."""
+
+        def parts_of(span: Span) -> Sequence[Span]:
+            return () if self._waiting.get(span) else span.parts
+
+        def step(span: Span, parts: list[_Law]) -> _Law:
+            if span in self._laws:
+                return self._laws[span]
+            if self._waiting.get(span):
+                return self._conditioned(span, weight)
+            return self._operation(span, parts)
+
+        return compute([root], step, parts_of, self._laws)[0]
+
+    def _operation(self, span: Span, parts: list[_Law]) -> _Law:
+        algebra = self._algebra
+        if isinstance(span, Use):
+            if span.parts[0] in self._bound:
+                return self._bound[span.parts[0]][span.is_main]
+            return parts[0] if self._is_late or span.is_main else algebra.lowest(parts[0])
+        if len(parts) < 2:
+            return parts[0] if parts else algebra.leaf(span)
+        return algebra.maximum(*parts) if isinstance(span, Max) else algebra.sum(*parts)
+
+    def _conditioned(self, top: Span, weight: float) -> _Law:
+        algebra, shared = self._algebra, self._waiting[top].pop(0)
+        count, is_deferred = self._treatments[shared]
+        is_deferred &= not self._is_late
+        # A light case earns fewer slices, and none once the budget is overdrawn.
+        count = (
+            max(round(count * min(weight, 1) ** (1 / 3)), 1) if not self._meter.is_overdrawn else 1
+        )
+        slices = algebra.slices(self.law(shared, weight), count)
+        mixture = None
+        for share, piece in slices:
+            main = algebra.hidden(piece) if is_deferred else piece
+            self._bound[shared] = (
+                main if self._is_late or is_deferred else algebra.lowest(piece),
+                main,
+            )
+            case = self.law(top, weight * share * count)
+            mixture = algebra.plus(
+                mixture, share, algebra.revealed(case, main) if is_deferred else case
+            )
+            for span in self._tangle.scopes[shared].body:
+                self._laws.pop(span, None)
+        del self._bound[shared]
+        self._waiting[top].insert(0, shared)
+        assert mixture is not None
+        return mixture

@@ -1,0 +1,291 @@
+"""Writing a knot as sums and maxima in which some subexpressions are shared.
+
+An event with a single arc on one side is removed by handing that arc to each branch on the other
+side. The result equals the knot whatever the order. A seeded sample only picks an order in which
+the sharing matters little, and estimates how much it does.
+"""
+
+import functools
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from planspan.core.bands import Floats
+from planspan.engine.accounting.work_budget import CALL, Meter
+from planspan.engine.expression.continuous import Smooth
+from planspan.engine.expression.random_times import (
+    ZERO,
+    Finite,
+    Max,
+    Mix,
+    Span,
+    Sum,
+    compute,
+    longest,
+    operands,
+    total,
+    walk,
+)
+from planspan.engine.network.series_parallel import Arc, Network, ends, reduced
+from planspan.engine.network.subnetworks import with_spans
+
+# One pass removes about one in this many of the events that it could remove.
+_BATCH = 8
+# Past this many arcs looked at, a dense knot is finished in plain topological order.
+_PATIENCE = 60_000
+# So is a knot of more arcs than this, since weighing its options takes quadratic time.
+_LARGEST = 10_000
+
+
+class Stakes(NamedTuple):
+    """Estimates of how far the mean moves if a shared span is copied, pinned or deferred."""
+
+    copied: float
+    pinned: float
+    deferred: float
+
+
+@dataclass(slots=True, eq=False)
+class Input(Span):
+    """An arc of the knot, independent of all others."""
+
+    span: Span
+
+
+@dataclass(slots=True, eq=False)
+class Shared(Span):
+    """Its one part, drawn once for all its uses. No path has two uses of it."""
+
+    stakes: Stakes
+
+
+@dataclass(slots=True, eq=False)
+class Use(Span):
+    """A use of its one part, which is `Shared`. The main use is the one most often critical."""
+
+    is_main: bool
+
+
+class _Fork(NamedTuple):
+    """An event with one arc on one side, `shared` by the `branches` on the other."""
+
+    event: int
+    shared: int
+    branches: list[int]
+
+
+class _Option(NamedTuple):
+    cost: float
+    fork: _Fork
+    main: int
+    stakes: Stakes
+
+
+def untangled(network: Network, tilt: float, tolerance: float, seed: int, meter: Meter) -> Span:
+    """The knot as binary sums and maxima of inputs, constants and uses of shared spans.
+
+    `tilt` weights late runs (or early ones, if negative) for a deadline in a tail. Stakes below
+    `tolerance` are not worth conditioning on. A `seed` other than 0 varies the order at random.
+    """
+    generator = np.random.default_rng(seed)
+    runs = _Runs(min(max(30_000 // len(network), 128), 2048), tolerance, generator)
+    inputs = [s if s.is_fixed else Input(*_summary(s), (), s) for _, _, s in network]
+    network, looked = tuple(with_spans(network, inputs)), 0
+    while 1 < len(network) <= _LARGEST and looked < _PATIENCE:
+        looked += len(network)
+        meter.spent += 4 * CALL * (2 + len(network))
+        options = _options(network, runs.of([arc.span for arc in network]), tilt)
+        noise = generator.lognormal(0, 1.5 if seed else 0, len(options))
+        order = np.argsort(noise * [option.cost for option in options], kind="stable")
+        network = _bypassed(network, [options[i] for i in order[: 1 + len(options) // _BATCH]])
+    meter.spent += 4 * CALL * (len(network) - 1)
+    return _binary(_forward(network))
+
+
+def tree_behind(leaf: Span) -> Span:
+    """The tree that an input or a constant stands for."""
+    return leaf.span if isinstance(leaf, Input) else leaf
+
+
+def _summary(span: Span) -> tuple[float, float, float, float]:
+    return span.low, span.high, span.mean, span.variance
+
+
+class _Runs:
+    """Two rows of runs for each span. They agree on the shared spans worth conditioning on."""
+
+    def __init__(self, count: int, tolerance: float, generator: np.random.Generator) -> None:
+        self._shape, self._tolerance, self._generator = (2, count), tolerance, generator
+        self._runs: dict[Span, Floats] = {}
+        self._laws: dict[Span, Floats] = {}
+
+    def of(self, spans: Sequence[Span]) -> Floats:
+        return np.array(compute(spans, self._step, memo=self._runs))
+
+    def _step(self, span: Span, parts: list[Floats]) -> Floats:
+        if isinstance(span, Input):
+            law = compute([span.span], self._drawn, memo=self._laws)[0]
+            return self._generator.permutation(law).reshape(self._shape)
+        if isinstance(span, Shared) and _cost(span.stakes) > self._tolerance:
+            return parts[0][[0, 0]]
+        if not parts:
+            return np.full(self._shape, span.low)
+        return functools.reduce(np.maximum if isinstance(span, Max) else np.add, parts)
+
+    def _drawn(self, span: Span, parts: list[Floats]) -> Floats:
+        count = math.prod(self._shape)
+        if isinstance(span, Finite | Smooth):
+            times, masses = span.atoms if isinstance(span, Finite) else span.early
+            return times[masses[:-1].cumsum().searchsorted((np.arange(count) + 0.5) / count)]
+        if not parts:
+            return np.full(count, span.low)
+        rows = [parts[0], *map(self._generator.permutation, parts[1:])]
+        if isinstance(span, Mix):
+            cases = np.cumsum(span.weights[:-1]).searchsorted(self._generator.random(count))
+            return np.asarray(np.array(rows)[cases, np.arange(count)])
+        return functools.reduce(np.maximum if isinstance(span, Max) else np.add, rows)
+
+
+def _cost(stakes: Stakes) -> float:
+    return stakes.copied + min(stakes.pinned, stakes.deferred)
+
+
+def _options(network: Network, lengths: Floats, tilt: float) -> list[_Option]:
+    through = _through(network, lengths[:, 0])
+    makespan = through.max(axis=0)
+    weights = np.exp(np.clip(tilt * (makespan - makespan.mean()) / (makespan.std() or 1), -9, 9))
+    weights /= weights.sum()
+    tails, heads = np.array([arc[:2] for arc in network]).T
+    options = []
+    for fork in _forks(network):
+        # Events are in topological order, so a path that avoids one has an arc that jumps it.
+        avoiding = through[(tails < fork.event) & (heads > fork.event)].max(axis=0, initial=0.0)
+        drawn, other = lengths[fork.shared]
+        rests = through[fork.branches] - drawn
+        spread = math.sqrt(network[fork.shared].span.variance) or 1e-300
+        # Smooth, so that branches too rare for the sample are still told apart.
+        nearness = (
+            (1 + (makespan - through[fork.branches]) / (2 * spread + 1e-9 * makespan)) ** -8
+        ).dot(weights)
+        main = int(nearness.argmax())
+        side = np.delete(rests, main, axis=0).max(axis=0)
+        stakes = _stakes(drawn, other, rests[main], side, avoiding).dot(weights)
+        floor = spread * (0.002 * float(nearness.sum() - nearness[main]) + 1e-6)
+        estimate = Stakes(*(float(stake) + floor for stake in stakes))
+        options.append(_Option(_cost(estimate), fork, fork.branches[main], estimate))
+    return options
+
+
+def _stakes(drawn: Floats, other: Floats, main: Floats, side: Floats, avoiding: Floats) -> Floats:
+    """Per run, the three stakes: from the rest of the path on each branch, and the rival path."""
+
+    def makespan(on_main: Floats | float, on_side: Floats | float) -> Floats:
+        return np.maximum(np.maximum(main + on_main, side + on_side), avoiding)
+
+    true, middle, rest = makespan(drawn, drawn), (drawn + other) / 2, np.maximum(main, side)
+    both = (true + makespan(other, other)) / 2
+    copied = (makespan(drawn, other) + makespan(other, drawn)) / 2 - both
+    deferred = 2 * (both - np.maximum(rest + middle, avoiding))
+    pinned = true - makespan(drawn, drawn - 2.5 * np.abs(drawn - other))
+    return np.maximum(np.array((copied, pinned, deferred)), 0)
+
+
+def _through(network: Network, lengths: Floats) -> Floats:
+    """Per arc and run, the length of the longest path through the arc."""
+    source, sink = ends(network)
+    before, after = ({end: np.zeros(lengths.shape[1])} for end in (source, sink))
+    for (tail, head, _), length in zip(network, lengths, strict=True):
+        reached = before[tail] + length
+        before[head] = np.maximum(before[head], reached) if head in before else reached
+    through = np.empty_like(lengths)
+    for index in reversed(range(len(network))):
+        tail, head, _ = network[index]
+        left = after[head] + lengths[index]
+        after[tail] = np.maximum(after[tail], left) if tail in after else left
+        np.add(before[tail], left, out=through[index])
+    return through
+
+
+def _forks(network: Network) -> list[_Fork]:
+    entering, leaving = defaultdict(list), defaultdict(list)
+    for index, (tail, head, _) in enumerate(network):
+        leaving[tail].append(index)
+        entering[head].append(index)
+    return [
+        _Fork(event, one_side[event][0], other_side[event])
+        for one_side, other_side in ((entering, leaving), (leaving, entering))
+        for event in one_side
+        if len(one_side[event]) == 1 and event in other_side
+    ]
+
+
+def _uses(span: Span, stakes: Stakes, mains: Sequence[bool]) -> list[Span]:
+    if span.is_fixed:
+        return [span] * len(mains)
+    shared = (Shared(*_summary(span), (span,), stakes),)
+    return [Use(*_summary(span), shared, is_main) for is_main in mains]
+
+
+def _bypassed(network: Network, options: Sequence[_Option]) -> Network:
+    """Remove the event of each option that has no arc in common with an earlier one."""
+    untouched, added = dict(enumerate(network)), []
+    for _, fork, main, stakes in options:
+        if not all(index in untouched for index in (fork.shared, *fork.branches)):
+            continue
+        shared = untouched.pop(fork.shared)
+        uses = _uses(shared.span, stakes, [index == main for index in fork.branches])
+        for index, use in zip(fork.branches, uses, strict=True):
+            branch = untouched.pop(index)
+            first, last = (shared, branch) if shared.head == fork.event else (branch, shared)
+            added.append(Arc(first.tail, last.head, total((use, branch.span))))
+    return reduced([*untouched.values(), *added])
+
+
+def _forward(network: Network) -> Span:
+    """Share the time of each event in turn among the arcs that leave it."""
+    source, sink = ends(network)
+    remaining, leaving = {sink: 0.0}, defaultdict(list)
+    for arc in reversed(network):
+        remaining[arc.tail] = max(remaining.get(arc.tail, 0), arc.span.mean + remaining[arc.head])
+        leaving[arc.tail].append(arc)
+    arrivals: dict[int, list[Span]] = defaultdict(list, {source: [ZERO]})
+    for event, arcs in reversed(leaving.items()):
+        time = longest(arrivals.pop(event))
+        main = max(arcs, key=lambda arc: arc.span.mean + remaining[arc.head])
+        stakes = Stakes(*[0.1 * math.sqrt(time.variance)] * 3)
+        for arc, use in zip(arcs, _uses(time, stakes, [a is main for a in arcs]), strict=True):
+            arrivals[arc.head].append(total((use, arc.span)))
+    return longest(arrivals[sink])
+
+
+def _binary(root: Span) -> Span:
+    """Regroup so that conditioning on a span with high stakes repeats as little as possible."""
+    # Uses that could never be longest are gone, perhaps the main one too.
+    uses: dict[Span, list[Use]] = defaultdict(list)
+    for use in (span for span in walk([root]) if isinstance(span, Use)):
+        uses[use.parts[0]].append(use)
+    mains = {max(group, key=lambda use: use.is_main) for group in uses.values()}
+
+    def step(span: Span, parts: list[tuple[float, Span]]) -> tuple[float, Span]:
+        if not parts:
+            return 0.0, span
+        stake = max(stake for stake, _ in parts)
+        if len(uses.get(span.parts[0] if isinstance(span, Use) else span, [])) == 1:
+            return parts[0]
+        if isinstance(span, Shared):
+            return max(stake, _cost(span.stakes)), Shared(
+                *_summary(span), (parts[0][1],), span.stakes
+            )
+        if isinstance(span, Use):
+            return stake, Use(*_summary(span), (parts[0][1],), span in mains)
+        join = total if isinstance(span, Sum) else longest
+        ordered = sorted(
+            parts, key=lambda part: (part[0], part[1].variance), reverse=join is longest
+        )
+        return stake, functools.reduce(lambda a, b: join((a, b)), (part for _, part in ordered))
+
+    return compute([root], step, operands)[0][1]

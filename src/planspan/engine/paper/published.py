@@ -1,0 +1,105 @@
+"""The paper's methods on any input: cases for ties, finite leaves, and two trees for a graph."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, Literal
+
+from planspan.core.bands import Interval
+from planspan.core.distributions import Discrete, fixed
+from planspan.core.tasks import Composite, Structure, Task, TaskGraph, Tree, with_durations
+from planspan.engine.accounting.charges import SHARES, Charges
+from planspan.engine.accounting.work_budget import Meter
+from planspan.engine.expression.continuous import Smooth, discretized
+from planspan.engine.expression.random_times import (
+    Max,
+    Span,
+    compute,
+    constant,
+    finite,
+    law_of,
+    operands,
+)
+from planspan.engine.network.node_reduction import Input, Use, untangled
+from planspan.engine.network.subnetworks import knot_weights, substituted
+from planspan.engine.paper.gen_network import network_bounds
+from planspan.engine.paper.trimming import Side
+from planspan.engine.pmf.atoms import STEP_ROUND_OFF
+from planspan.engine.pmf.enclosures import Enclosure, around, mixed, spanning
+from planspan.engine.refinement.graph_bounds import charged, without_rare_arcs
+from planspan.engine.translation.dependence import World
+from planspan.engine.translation.leaves import Leaves, expression
+from planspan.engine.translation.ties import combinations
+
+Budgets = Literal["trim", "tight"]
+
+
+def published_enclosure(
+    structure: Structure, world: World, leaves: Leaves, budgets: Budgets, epsilon: float
+) -> tuple[Enclosure, bool]:
+    """Both sides, and whether the theorems put each within `epsilon` of the truth."""
+    smooth = sum(isinstance(leaf, Smooth) for leaf in leaves.spans)
+    # Discretizing k leaves into cells of this probability costs each side half of epsilon.
+    cells = min(math.ceil(2 * smooth / epsilon), 1_000_000)
+    is_proven = cells < 1_000_000 and not any(isinstance(t, Smooth) for t in leaves.ties.values())
+    epsilon *= (0.5 if smooth else 1) * (0.95 if leaves.ties else 1)
+    laws = {s: discretized(s, cells) for s in dict.fromkeys(leaves.spans) if isinstance(s, Smooth)}
+    early, late = ({leaf: finite(pair[side]) for leaf, pair in laws.items()} for side in (0, 1))
+
+    def cases(
+        finite_leaves: Mapping[Any, Span], is_late: bool
+    ) -> Iterator[tuple[float, list[Span]]]:
+        for weight, times in combinations(list(leaves.ties.values()), cells, is_late):
+            drawn = dict(zip(leaves.ties, map(constant, times), strict=True))
+            pairs = zip(world.owners, leaves.spans, strict=True)
+            yield weight, [drawn.get(owner) or finite_leaves.get(s, s) for owner, s in pairs]
+
+    def enclosures() -> Iterator[tuple[float, Enclosure]]:
+        nonlocal is_proven
+        for (weight, low), (_, high) in zip(cases(early, False), cases(late, True), strict=True):
+            upper, is_tree = _one_side(structure, low, "upper", budgets, epsilon)
+            lower, _ = _one_side(structure, high, "lower", budgets, epsilon)
+            is_proven &= is_tree
+            yield weight, spanning(upper, lower)
+
+    return mixed(enclosures(), 0.02 * epsilon), is_proven
+
+
+def _one_side(
+    structure: Structure, spans: Sequence[Span], side: Side, budgets: Budgets, epsilon: float
+) -> tuple[Enclosure, bool]:
+    """An enclosure of which only `side` is a bound, and whether the structure is a tree."""
+    span = expression(structure, spans)
+    root, risk = without_rare_arcs(span, SHARES.pruning * epsilon, Meter(0))
+    knots = knot_weights(root)
+    if isinstance(structure, TaskGraph):
+        trees = {k: untangled(k.network, 0.0, math.inf, 0, Meter(0)) for k in knots}
+        tree: Structure = _tree_of(substituted(root, trees), side)
+    else:
+        tree = with_durations(structure, map(_discrete, spans))
+    assert not isinstance(tree, TaskGraph)
+    law = network_bounds(tree, epsilon - risk, side, budgets)
+    round_off = STEP_ROUND_OFF * (tree.size if isinstance(tree, Composite) else 1)
+    enclosure = around(law, round_off, Interval(0.0, float(law.times[-1])))
+    return charged(span, enclosure, Charges(pruning=risk), Charges()), not knots
+
+
+def _tree_of(root: Span, side: Side) -> Tree:
+    """Uses of a shared span become copies for the lower CDF, and are pinned for the upper."""
+
+    def parts_of(span: Span) -> Sequence[Span]:
+        return (span.span,) if isinstance(span, Input) else operands(span)
+
+    def step(span: Span, parts: list[Tree]) -> Tree:
+        if isinstance(span, Use) and side == "upper" and not span.is_main:
+            return Task(fixed(span.low))
+        if len(parts) > 1:
+            return Composite(isinstance(span, Max), tuple(parts))
+        return parts[0] if parts else Task(_discrete(span))
+
+    return compute([root], step, parts_of)[0]
+
+
+def _discrete(span: Span) -> Discrete:
+    law = law_of(span)
+    assert law is not None
+    return Discrete(tuple(law.times.tolist()), tuple(law.masses.tolist()))

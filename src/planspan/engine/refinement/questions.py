@@ -1,0 +1,45 @@
+"""What accuracy is asked for, and where."""
+
+import math
+from typing import NamedTuple
+
+from planspan.core.bands import Band, Interval
+from planspan.engine.accounting.charges import SHARES
+from planspan.engine.expression.random_times import Span
+
+
+class Question(NamedTuple):
+    """A gap of at most `epsilon` at the `focus` deadlines, or at all times if there are none."""
+
+    epsilon: float
+    focus: tuple[float, ...] = ()
+
+    @property
+    def room(self) -> float:
+        """What is left of epsilon once both sides are charged for tails and rounding."""
+        return self.epsilon * (1 - 2 * (SHARES.tails + SHARES.rounding))
+
+    def gap(self, band: Band) -> float:
+        if not self.focus:
+            return band.width
+        return max(upper - lower for lower, upper in map(band.at, self.focus))
+
+    def mean_gap(self, mean: float) -> float:
+        """How wide the interval around a mean of about this size should be."""
+        return math.inf if self.focus else max(4 * self.epsilon, 1e-5) * mean
+
+    def has_narrow(self, mean: Interval) -> bool:
+        return mean.upper - mean.lower <= self.mean_gap(mean.lower)
+
+    def deviation(self, span: Span) -> float:
+        """The standard score of the deadline nearest to the mean, where the CDF is steepest."""
+        spread = math.sqrt(span.variance)
+        if not self.focus or not spread:
+            return 0.0
+        return min(((deadline - span.mean) / spread for deadline in self.focus), key=abs)
+
+    def leeway(self, span: Span, gap: float) -> float:
+        """About the shift in time that opens `gap`, if the law is near normal."""
+        spread = math.sqrt(span.variance) or (span.high - span.low) or 1.0
+        density = 0.41 * math.exp(-(min(abs(self.deviation(span)), 10) ** 2) / 2)
+        return spread * min(gap / density, 0.3)

@@ -1,0 +1,172 @@
+"""Bounds for trees: pick a regime, measure the gap, and refine until it is small enough."""
+
+import math
+from collections.abc import Sequence
+
+from planspan.core.bands import Interval
+from planspan.engine.accounting.charges import SHARES
+from planspan.engine.accounting.work_budget import CALL, Meter, TooFineError
+from planspan.engine.evaluators.atom_lists import MAX_SIZE, trimmed_enclosure
+from planspan.engine.evaluators.exact import exact_law
+from planspan.engine.evaluators.grid import MAX_CELLS, Grid, enclosure_of, on_grid
+from planspan.engine.expression.lattice import tree_lattice
+from planspan.engine.expression.random_times import Span, has_law, walk
+from planspan.engine.expression.summary_statistics import Outline, outlines
+from planspan.engine.pmf.atoms import Atoms
+from planspan.engine.pmf.enclosures import Enclosure, around, common, intersection, laws_around
+from planspan.engine.refinement.questions import Question
+
+_FEW_VALUES = 20_000
+_FIRST_SIZE = 256
+# Rough laws are cheap only this far: larger smooth subtrees go to the grid.
+_LARGE_SUBTREE = 200
+_HOPELESS = 3e8
+
+
+def exact_enclosure(span: Span) -> Enclosure:
+    """Both sides at once, apart only by round-off. Raises `LimitError`."""
+    return around(*exact_law(span), Interval(span.low, span.high))
+
+
+def tree_enclosures(roots: Sequence[Span], question: Question, meter: Meter) -> list[Enclosure]:
+    """Enclosures of condensed trees, each within the question's gap unless a limit is reached."""
+    shapes = outlines(roots)
+    if all(_is_small(root, shape) for root, shape in zip(roots, shapes, strict=True)):
+        return [exact_enclosure(root) for root in roots]
+    grids, trims = _Grids(roots, shapes, question, meter), _Trims(roots, shapes, question, meter)
+    best: list[Enclosure] = []
+    is_reached = False
+    while True:
+        # Only trimming narrows the mean further, and there the budget always binds.
+        regime = trims if is_reached or trims.cost < grids.cost else grids
+        is_bound = is_reached or meter.is_binding
+        if best and (regime.cost == math.inf or (is_bound and regime.cost > meter.left)):
+            return best
+        before = meter.spent
+        try:
+            attempt = regime.attempt()
+        except TooFineError:
+            regime.retreat(is_last_resort=not best)
+            continue
+        attempt = [
+            enclosure._replace(mean=common(enclosure.mean, shape.mean))
+            for enclosure, shape in zip(attempt, shapes, strict=True)
+        ]
+        best = list(map(intersection, best, attempt)) if best else attempt
+        is_reached = all(question.gap(band) <= question.epsilon for band, _ in best)
+        if is_reached and all(question.has_narrow(mean) for _, mean in best):
+            return best
+        gap = max(question.gap(band) for band, _ in attempt)
+        regime.advance(
+            3 * question.epsilon if is_reached and regime is trims else gap, meter.spent - before
+        )
+
+
+def _is_small(root: Span, shape: Outline) -> bool:
+    return shape.values <= _FEW_VALUES or has_law(root)
+
+
+class _Grids:
+    """Ever finer grids. `cost` forecasts the work to reach the gap, and is infinite at the end."""
+
+    def __init__(
+        self, roots: Sequence[Span], shapes: Sequence[Outline], question: Question, meter: Meter
+    ) -> None:
+        self._roots, self._question, self._meter = roots, question, meter
+        self._risk = SHARES.rounding * question.epsilon
+        self._tail = SHARES.tails * question.epsilon / max(*(shape.arrays for shape in shapes), 1)
+        extent = max(min(root.high - root.low, 13 * math.sqrt(root.variance)) for root in roots)
+        self._finest = max(extent / MAX_CELLS, 1e-13 * roots[0].low)
+        lag = max(shape.lag(self._risk) for shape in shapes)
+        self._step = max(0.93 * question.leeway(roots[0], question.room) / lag, self._finest)
+        self._lattice = tree_lattice(roots, self._finest or self._step / MAX_CELLS)
+        self._last_gap, self._shrink, self.cost = math.inf, 1.0, 0.0
+        if max(shape.peak for shape in shapes) > question.epsilon and not question.focus:
+            self._meet_atoms()
+
+    def attempt(self) -> list[Enclosure]:
+        # A lattice has no rounding error at all, which is worth a few times the cells.
+        if self._lattice and self._lattice > self._step / 4:
+            self._step = self._lattice
+        grid = Grid(self._step, self._tail, self._step == self._lattice)
+        laws = on_grid(self._roots, grid, self._meter)
+        pairs = zip(self._roots, laws, strict=True)
+        return [enclosure_of(root, law, grid.step, self._risk) for root, law in pairs]
+
+    def advance(self, gap: float, work: float) -> None:
+        if self._step == self._lattice or self._step <= self._finest:
+            self.cost = math.inf
+            return
+        mildest = 0.85 if self._last_gap == math.inf else 0.6
+        needed = min(0.9 * self._question.room / (gap or 1), mildest)
+        is_stalled = gap > self._last_gap * max(math.sqrt(self._shrink), 0.5)
+        step = max(self._step * max(needed, 0.02), self._finest)
+        self._last_gap, self._shrink, self._step = gap, step / self._step, step
+        self.cost = work / needed
+        if is_stalled:
+            self._meet_atoms()
+
+    def retreat(self, is_last_resort: bool) -> None:
+        self._lattice, self._finest = None, 2 * self._step
+        self._step = self._finest
+        # A long tail or an outlier made the arrays too long. Trimming copes with those.
+        self.cost = _HOPELESS if self.cost < _HOPELESS else math.inf
+
+    def _meet_atoms(self) -> None:
+        """No grid but a lattice closes the gap at a heavy atom."""
+        self._step, self.cost = self._lattice or self._step, 0.0 if self._lattice else math.inf
+
+
+class _Trims:
+    """Ever larger supports, with the same interface as `_Grids`."""
+
+    def __init__(
+        self, roots: Sequence[Span], shapes: Sequence[Outline], question: Question, meter: Meter
+    ) -> None:
+        self._roots, self._question, self._meter = roots, question, meter
+        self._size = max(_FIRST_SIZE, min(round(2 / question.epsilon), 4096))
+        self._known: dict[Span, tuple[Atoms, Atoms]] | None = None
+        self.cost = sum(shape.arrays for shape in shapes) * (10 * CALL + 100 * self._size)
+
+    def attempt(self) -> list[Enclosure]:
+        if self._known is None:
+            self._known = {}
+            for root in self._roots:
+                self._known |= _smooth_subtrees(root, self._question, self._meter)
+        return [trimmed_enclosure(r, self._size, self._meter, self._known) for r in self._roots]
+
+    def advance(self, gap: float, work: float) -> None:
+        needed = max(1.15 * gap / self._question.epsilon, 1.5)
+        self.cost = work * needed if self._size < MAX_SIZE else math.inf
+        self._size = min(round(self._size * min(needed, 16)), MAX_SIZE)
+
+    def retreat(self, is_last_resort: bool) -> None:
+        self._size, self.cost = self._size // 4, 0.0 if is_last_resort else math.inf
+
+
+def _smooth_subtrees(
+    root: Span, question: Question, meter: Meter
+) -> dict[Span, tuple[Atoms, Atoms]]:
+    """Early and late laws, from the grid, of large subtrees with no heavy atom or outlier."""
+    shapes: dict[Span, Outline] = {}
+    outlines([root], shapes)
+
+    def is_smooth(span: Span) -> bool:
+        shape = shapes[span]
+        is_tame = span.high <= 20 * span.mean and shape.peak < question.epsilon / 1000
+        return span is not root and shape.arrays > _LARGE_SUBTREE and is_tame
+
+    chosen = [s for s in walk([root], lambda s: () if is_smooth(s) else s.parts) if is_smooth(s)]
+    known = {}
+    for span in chosen:
+        share = Question(question.epsilon / 2 * shapes[span].arrays / shapes[root].arrays)
+        grids = _Grids([span], [shapes[span]], share, meter)
+        while span not in known and grids.cost < math.inf:
+            try:
+                ((band, _),) = grids.attempt()
+            except TooFineError:
+                break
+            grids.advance(band.width, 0.0)
+            if band.width <= share.epsilon:
+                known[span] = laws_around(band)
+    return known

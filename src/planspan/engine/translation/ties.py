@@ -1,0 +1,122 @@
+"""Tasks that take the same time (`same_as`), made independent by conditioning on that time.
+
+The conditioning happens in the smallest subexpression that holds all the copies, so ties in
+different parts of a plan do not multiply.
+"""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from planspan.core.errors import LimitError
+from planspan.core.limits import MAX_COMBINATIONS
+from planspan.engine.expression.continuous import Smooth, sliced
+from planspan.engine.expression.random_times import (
+    Finite,
+    Span,
+    compute,
+    constant,
+    mixture,
+    operands,
+    rebuilt,
+    walk,
+)
+from planspan.engine.network.subnetworks import Knot, with_parts
+from planspan.engine.pmf.atoms import Atoms
+
+_FEWEST_SLICES = 8
+_MAX_REBUILT = 500_000
+
+
+@dataclass(slots=True, eq=False)
+class Tied(Span):
+    """One copy of the time drawn for the task `owner`, whose law is that of `leaf`."""
+
+    owner: int
+    leaf: Span
+
+
+def tied(owner: int, leaf: Span) -> Span:
+    return Tied(leaf.low, leaf.high, leaf.mean, leaf.variance, (), owner, leaf)
+
+
+def combinations(
+    leaves: Sequence[Span], slices: int, is_late: bool, limit: int = MAX_COMBINATIONS
+) -> Iterator[tuple[float, list[float]]]:
+    """Each combination of the leaves' values, with its probability.
+
+    A continuous leaf is cut into at most `slices` slices and stands at each one's start, or at
+    its end if `is_late`. Raises `LimitError` when there are too many.
+    """
+    count = math.prod(len(leaf.atoms.times) for leaf in leaves if isinstance(leaf, Finite))
+    smooth = sum(isinstance(leaf, Smooth) for leaf in leaves)
+    if (needed := count * _FEWEST_SLICES**smooth) > limit:
+        shown = f"{needed:,}" if needed < 10**30 else f"about 10^{math.log10(needed):.0f}"
+        raise LimitError(f"same_as makes {shown} combinations; the limit is {limit:,}")
+    slices = min(slices, int((limit / count) ** (1 / max(smooth, 1))))
+    laws: list[Atoms] = []
+    for leaf in leaves:
+        assert isinstance(leaf, Finite | Smooth)
+        laws.append(leaf.atoms if isinstance(leaf, Finite) else sliced(leaf, slices)[is_late])
+    rows = [list(zip(law.times.tolist(), law.masses.tolist(), strict=True)) for law in laws]
+    for chosen in itertools.product(*rows):
+        if weight := math.prod(mass for _, mass in chosen):
+            yield weight, [time for time, _ in chosen]
+
+
+def untied(root: Span, slices: int, is_late: bool) -> Span:
+    """An expression of independent parts: equal, or one-sided if a tied time is continuous."""
+    copies = Counter(span.owner for span in walk([root]) if isinstance(span, Tied))
+
+    def step(span: Span, parts: list[tuple[Span, Counter[int]]]) -> tuple[Span, Counter[int]]:
+        if isinstance(span, Tied):
+            is_alone = copies[span.owner] == 1
+            return (span.leaf, Counter()) if is_alone else (span, Counter([span.owner]))
+        if not parts:
+            return span, Counter()
+        spans = [part for part, _ in parts]
+        groups = [list(range(len(parts)))] if isinstance(span, Knot) else _linked(parts)
+        results, still_open = [], Counter[int]()
+        for group in groups:
+            joined = with_parts(span, [spans[index] for index in group])
+            seen = sum((parts[index][1] for index in group), Counter[int]())
+            if seen and all(count == copies[owner] for owner, count in seen.items()):
+                joined = _conditioned(joined, slices, is_late)
+            else:
+                still_open.update(seen)
+            results.append(joined)
+        return results[0] if len(results) == 1 else rebuilt(span, results), still_open
+
+    return compute([root], step, operands)[0][0]
+
+
+def _linked(parts: Sequence[tuple[Span, Counter[int]]]) -> list[list[int]]:
+    """The positions of the parts, grouped by the ties between them."""
+    from networkx.utils import UnionFind
+
+    groups, first = UnionFind(range(len(parts))), dict[int, int]()
+    for index, (_, owners) in enumerate(parts):
+        groups.union(index, *(first.setdefault(owner, index) for owner in owners))
+    return sorted(sorted(group) for group in groups.to_sets())
+
+
+def _conditioned(span: Span, slices: int, is_late: bool) -> Span:
+    changing: dict[Span, None] = {}
+    for node, parts in walk([span]).items():
+        if isinstance(node, Tied) or any(part in changing for part in parts):
+            changing[node] = None
+    leaves = {node.owner: node.leaf for node in changing if isinstance(node, Tied)}
+    size = sum(len(node.parts) for node in changing)
+    limit = min(MAX_COMBINATIONS, max(_MAX_REBUILT // max(size, 1), 100))
+    weights, cases = [], []
+    for weight, times in combinations(list(leaves.values()), slices, is_late, limit):
+        fixed = dict(zip(leaves, map(constant, times), strict=True))
+        new: dict[Span, Span] = {}
+        for node in changing:
+            parts = [new.get(part, part) for part in node.parts]
+            new[node] = fixed[node.owner] if isinstance(node, Tied) else with_parts(node, parts)
+        weights.append(weight)
+        cases.append(new.get(span, span))
+    return mixture(weights, cases)
