@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from planspan.core.limits import MAX_EDGES
 from planspan.core.plans import Edge, Term
 from planspan.ordering.rules import too_many_edges
-from planspan.planning.footprints import Footprint
-from planspan.planning.patterns import Index, is_ground, overlap
+from planspan.planning.execution.footprints import Footprint
+from planspan.planning.logic.patterns import Index, is_ground, overlap
 from planspan.reading.domains.definitions import Fact
 
 _EXCLUSIVE = "exclusive"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from planspan.core.errors import PlanspanError
 from planspan.core.plans import Decomposition, Edge, term_text
-from planspan.planning.trees import bottom_up
+from planspan.planning.htn.tree_walks import bottom_up
 
 _BLOCK = 4096
 

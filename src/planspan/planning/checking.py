@@ -7,18 +7,18 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from planspan.core.plans import Action, Decomposition, PrintedPlan, term_text
-from planspan.planning.agenda import Frame
-from planspan.planning.backtracking import ExhaustedError
-from planspan.planning.explaining import missing
-from planspan.planning.fitting import fitted
-from planspan.planning.footprints import Footprint, footprint
-from planspan.planning.harvest import method_conditions, tree_of
-from planspan.planning.lookahead import Lookahead
-from planspan.planning.proving import Proof
-from planspan.planning.recovery import Question, Search
-from planspan.planning.replay import Replay, replays
-from planspan.planning.trees import descents
-from planspan.planning.unification import Bindings
+from planspan.planning.execution.footprints import Footprint, footprint
+from planspan.planning.execution.replay import Replay, replays
+from planspan.planning.htn.agenda import Frame
+from planspan.planning.htn.fitting import fitted
+from planspan.planning.htn.found_decomposition import method_conditions, tree_of
+from planspan.planning.htn.lookahead import Lookahead
+from planspan.planning.htn.recovery import Question, Search
+from planspan.planning.htn.tree_walks import descents
+from planspan.planning.logic.backtracking import ExhaustedError
+from planspan.planning.logic.diagnosis import missing
+from planspan.planning.logic.proving import Proof
+from planspan.planning.logic.unification import Bindings
 from planspan.reading.domains.definitions import TRUE, Branch, Domain, Network, Problem, words_in
 
 # The work that checking may take, in steps of inference.

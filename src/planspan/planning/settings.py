@@ -7,8 +7,8 @@ from pathlib import PurePath
 from planspan.core.errors import InvalidPlanError, PlanspanError
 from planspan.core.plans import Decomposition, PrintedPlan, term_text
 from planspan.planning.checking import Finding, check
-from planspan.planning.fitting import fitted
-from planspan.planning.footprints import Footprint, possible_footprints
+from planspan.planning.execution.footprints import Footprint, possible_footprints
+from planspan.planning.htn.fitting import fitted
 from planspan.reading.domains.definitions import VALUE, Domain, Problem, conjuncts
 from planspan.reading.domains.files import problem_names, read_domain, read_problem
 from planspan.reading.text import Source

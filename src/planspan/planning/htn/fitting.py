@@ -8,17 +8,17 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from planspan.core.plans import Action, Decomposition, Term
-from planspan.planning.backtracking import (
+from planspan.planning.htn.lookahead import operator_name
+from planspan.planning.htn.tree_walks import bottom_up
+from planspan.planning.logic.backtracking import (
     SOLVED,
     Backtracker,
     Choices,
     ExhaustedError,
     UnevaluableError,
 )
-from planspan.planning.lookahead import operator_name
-from planspan.planning.patterns import is_ground
-from planspan.planning.trees import bottom_up
-from planspan.planning.unification import Bindings, Open, Scope, blanked, opened
+from planspan.planning.logic.patterns import is_ground
+from planspan.planning.logic.unification import Bindings, Open, Scope, blanked, opened
 from planspan.reading.domains.definitions import Domain, Network
 
 _WORK_PER_SUBTASK = 1000

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from itertools import count
 
 from planspan.core.plans import Decomposition, Term
-from planspan.planning.lookahead import Lookahead
-from planspan.planning.patterns import is_ground
-from planspan.planning.unification import Bindings, Open, Scope, blanked
+from planspan.planning.htn.lookahead import Lookahead
+from planspan.planning.logic.patterns import is_ground
+from planspan.planning.logic.unification import Bindings, Open, Scope, blanked
 from planspan.reading.domains.definitions import Branch, Fact
 
 _IMMEDIATE = -1

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from planspan.core.plans import Action, Decomposition
-from planspan.planning.agenda import Frame, Item
-from planspan.planning.footprints import NO_OPERATION
-from planspan.planning.proving import World
-from planspan.planning.unification import as_fact, blanked
+from planspan.planning.execution.footprints import NO_OPERATION
+from planspan.planning.htn.agenda import Frame, Item
+from planspan.planning.logic.proving import World
+from planspan.planning.logic.unification import as_fact, blanked
 from planspan.reading.domains.definitions import Fact
 
 

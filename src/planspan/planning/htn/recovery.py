@@ -12,8 +12,11 @@ from functools import partial
 from typing import NamedTuple
 
 from planspan.core.plans import Action, Decomposition, Term, term_text
-from planspan.planning.agenda import Agenda, Frame, Item
-from planspan.planning.backtracking import (
+from planspan.planning.execution.footprints import NO_OPERATION
+from planspan.planning.htn.agenda import Agenda, Frame, Item
+from planspan.planning.htn.lookahead import Lookahead, is_task, operator_name
+from planspan.planning.htn.tree_walks import Descent
+from planspan.planning.logic.backtracking import (
     SOLVED,
     Backtracker,
     Choices,
@@ -21,12 +24,9 @@ from planspan.planning.backtracking import (
     Then,
     UnevaluableError,
 )
-from planspan.planning.footprints import NO_OPERATION
-from planspan.planning.lookahead import Lookahead, is_task, operator_name
-from planspan.planning.patterns import is_ground
-from planspan.planning.proving import Proof, World
-from planspan.planning.trees import Descent
-from planspan.planning.unification import Open, Scope, blanked, opened
+from planspan.planning.logic.patterns import is_ground
+from planspan.planning.logic.proving import Proof, World
+from planspan.planning.logic.unification import Open, Scope, blanked, opened
 from planspan.reading.domains.definitions import TRUE, Branch, Method, variables_in
 
 

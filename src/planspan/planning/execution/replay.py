@@ -7,9 +7,7 @@ from itertools import groupby, islice
 from typing import NamedTuple
 
 from planspan.core.plans import Action, Term, term_text
-from planspan.planning.backtracking import UnevaluableError
-from planspan.planning.explaining import missing
-from planspan.planning.footprints import (
+from planspan.planning.execution.footprints import (
     Footprint,
     atoms_of,
     footprint,
@@ -17,10 +15,12 @@ from planspan.planning.footprints import (
     operators_for,
     predicates_behind,
 )
-from planspan.planning.history import History
-from planspan.planning.patterns import BLANK, is_ground, overlap
-from planspan.planning.proving import Proof, World
-from planspan.planning.unification import Bindings, Scope, as_fact, blanked
+from planspan.planning.logic.backtracking import UnevaluableError
+from planspan.planning.logic.diagnosis import missing
+from planspan.planning.logic.history import History
+from planspan.planning.logic.patterns import BLANK, is_ground, overlap
+from planspan.planning.logic.proving import Proof, World
+from planspan.planning.logic.unification import Bindings, Scope, as_fact, blanked
 from planspan.reading.domains.definitions import (
     PROTECTION,
     TRUE,

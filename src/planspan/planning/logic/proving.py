@@ -5,10 +5,16 @@ from dataclasses import dataclass
 from functools import partial
 
 from planspan.core.plans import Term
-from planspan.planning.backtracking import SOLVED, Backtracker, Choices, Then, UnevaluableError
-from planspan.planning.history import History
-from planspan.planning.patterns import overlap
-from planspan.planning.unification import Bindings, Open, Scope, as_fact, blanked
+from planspan.planning.logic.backtracking import (
+    SOLVED,
+    Backtracker,
+    Choices,
+    Then,
+    UnevaluableError,
+)
+from planspan.planning.logic.history import History
+from planspan.planning.logic.patterns import overlap
+from planspan.planning.logic.unification import Bindings, Open, Scope, as_fact, blanked
 from planspan.reading.domains.definitions import (
     TRUE,
     And,

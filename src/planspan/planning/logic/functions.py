@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from planspan.core.plans import Term, term_text
-from planspan.planning.backtracking import UnevaluableError
-from planspan.planning.patterns import DOT, overlap
+from planspan.planning.logic.backtracking import UnevaluableError
+from planspan.planning.logic.patterns import DOT, overlap
 from planspan.reading.domains.definitions import Language
 
 _LARGEST = 1e300

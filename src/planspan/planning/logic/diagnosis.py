@@ -1,9 +1,9 @@
 """Says in the domain's own terms why a condition does not hold."""
 
 from planspan.core.plans import term_text
-from planspan.planning.patterns import BLANK
-from planspan.planning.proving import Proof, World
-from planspan.planning.unification import Scope
+from planspan.planning.logic.patterns import BLANK
+from planspan.planning.logic.proving import Proof, World
+from planspan.planning.logic.unification import Scope
 from planspan.reading.domains.definitions import (
     TYPE,
     VALUE,

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from planspan.core.plans import Action, Term
-from planspan.planning.backtracking import UnevaluableError
-from planspan.planning.footprints import atoms_of, predicates_behind
-from planspan.planning.patterns import BLANK, Index, is_ground
-from planspan.planning.proving import Proof, World
-from planspan.planning.unification import Scope, blanked, opened
+from planspan.planning.execution.footprints import atoms_of, predicates_behind
+from planspan.planning.logic.backtracking import UnevaluableError
+from planspan.planning.logic.patterns import BLANK, Index, is_ground
+from planspan.planning.logic.proving import Proof, World
+from planspan.planning.logic.unification import Scope, blanked, opened
 from planspan.reading.domains.definitions import (
     Branch,
     Domain,

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from planspan.core.plans import Term
-from planspan.planning.backtracking import UnevaluableError
-from planspan.planning.patterns import Index
+from planspan.planning.logic.backtracking import UnevaluableError
+from planspan.planning.logic.patterns import Index
 from planspan.reading.domains.definitions import Fact
 
 

@@ -3,9 +3,9 @@
 from typing import TypeAlias
 
 from planspan.core.plans import Term
-from planspan.planning.backtracking import Trail, UnevaluableError
-from planspan.planning.functions import FUNCTIONS, apply
-from planspan.planning.patterns import BLANK, DOT, is_dotted, is_ground, same_atom
+from planspan.planning.logic.backtracking import Trail, UnevaluableError
+from planspan.planning.logic.functions import FUNCTIONS, apply
+from planspan.planning.logic.patterns import BLANK, DOT, is_dotted, is_ground, same_atom
 from planspan.reading.domains.definitions import Call, Fact, Language, Template
 
 

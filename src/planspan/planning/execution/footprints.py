@@ -5,9 +5,9 @@ from dataclasses import dataclass, fields
 
 from planspan.core.errors import InvalidPlanError, PlanspanError, suggestion
 from planspan.core.plans import Action, Term
-from planspan.planning.backtracking import UnevaluableError
-from planspan.planning.patterns import BLANK, DOT
-from planspan.planning.unification import Bindings, Scope, as_fact, opened
+from planspan.planning.logic.backtracking import UnevaluableError
+from planspan.planning.logic.patterns import BLANK, DOT
+from planspan.planning.logic.unification import Bindings, Scope, as_fact, opened
 from planspan.reading.domains.definitions import (
     PROTECTION,
     VALUE,
