@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from planspan.report.figures import band_figure, markers
+from planspan.report.charts.figures import band_figure, markers
 from planspan.report.thinning import Window, thinned, window_of
 from tests.report.examples import band, random_band, result_of
 

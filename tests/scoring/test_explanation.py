@@ -11,7 +11,7 @@ import planspan
 from planspan import PlanspanError, graph, parallel, pmf, same_as, sequence, task, uniform
 from planspan.core.tasks import TaskGraph
 from planspan.engine.evaluators.sampling import finish_times
-from planspan.report.explanation import explanation_json, print_explanation
+from planspan.report.terminal.criticality import explanation_json, print_explanation
 from planspan.scoring.evaluation import as_plan
 from planspan.scoring.explanation import explain
 from planspan.scoring.steps import sampled_schedule, steps_of

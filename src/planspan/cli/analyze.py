@@ -13,7 +13,7 @@ from planspan.core.errors import PlanspanError
 from planspan.core.plans import Plan
 from planspan.core.results import Result
 from planspan.loading import load
-from planspan.report.terminal import make_console, print_json
+from planspan.report.terminal.printing import make_console, print_json
 from planspan.scoring.records import SCHEMA, Record, cdf_record, plan_record
 from planspan.scoring.settings import Accuracy
 
@@ -145,14 +145,14 @@ def _record(answer: _Answer, question: _Question) -> Record:
     if question.cdf:
         record["cdf"] = cdf_record(answer.result.cdf)
     if answer.explanation is not None:
-        from planspan.report.explanation import explanation_json
+        from planspan.report.terminal.criticality import explanation_json
 
         record["explanation"] = explanation_json(answer.explanation)
     return record
 
 
 def _print(answers: Sequence[_Answer], question: _Question) -> None:
-    from planspan.report.analysis import cdf_lines, print_analysis
+    from planspan.report.terminal.analysis import cdf_lines, print_analysis
 
     console = make_console()
     for answer in answers:
@@ -168,7 +168,7 @@ def _print(answers: Sequence[_Answer], question: _Question) -> None:
             len(answers),
         )
         if answer.explanation is not None:
-            from planspan.report.explanation import print_explanation
+            from planspan.report.terminal.criticality import print_explanation
 
             console.print()
             print_explanation(console, answer.explanation)

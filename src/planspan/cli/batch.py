@@ -10,7 +10,7 @@ from typer import Argument, Exit, Option
 from planspan.cli import options
 from planspan.cli.statuses import Status
 from planspan.core.errors import PlanspanError
-from planspan.report.terminal import counted, print_notice
+from planspan.report.terminal.printing import counted, print_notice
 from planspan.scoring.settings import Accuracy, read_inputs
 from planspan.scoring.walking import Selection
 
@@ -133,8 +133,9 @@ def _open_pool(settings: "Settings", jobs: int | None, scheduler: str | None) ->
 def _run(
     search: "Search", settings: "Settings", pool: "Pool", output: str, resume: bool, as_json: bool
 ) -> None:
-    from planspan.report import batches, rows
-    from planspan.report.files import write_atomically
+    from planspan.report.export import rows
+    from planspan.report.export.atomic_files import write_atomically
+    from planspan.report.terminal import batches
     from planspan.scoring.batch.finding import count_files, find_jobs
     from planspan.scoring.batch.journal import journal_path, open_journal
     from planspan.scoring.batch.running import run_jobs, tally

@@ -12,7 +12,7 @@ from typer.core import TyperGroup
 
 from planspan.cli.statuses import Status
 from planspan.core.errors import PlanspanError
-from planspan.report.terminal import plain, print_notice
+from planspan.report.terminal.printing import plain, print_notice
 
 # Each is a module of this package with a function of the same name, but for `model init`.
 _COMMANDS = ("analyze", "rank", "batch", "monitor", "validate", "show", "model")

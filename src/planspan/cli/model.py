@@ -29,8 +29,8 @@ def init(
     """Write a commented starter model with an entry for each action of a domain or plan."""
     from planspan.durations.starter import starter_model
     from planspan.reading.text import read_source
-    from planspan.report.files import write_atomically
-    from planspan.report.terminal import plain
+    from planspan.report.export.atomic_files import write_atomically
+    from planspan.report.terminal.printing import plain
 
     paths = [*([domain] if domain else []), *(files or [])]
     if not paths:

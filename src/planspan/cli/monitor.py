@@ -54,8 +54,8 @@ def monitor(
     """
     from planspan.loading import load
     from planspan.reading.observations import observation_lines
-    from planspan.report.terminal import plain, print_json, print_notice
-    from planspan.report.updates import update_json, update_text
+    from planspan.report.terminal.printing import plain, print_json, print_notice
+    from planspan.report.terminal.updates import update_json, update_text
     from planspan.scoring.monitoring.monitor import Monitor
 
     assert threshold is not None  # an option without a default is required

@@ -20,7 +20,7 @@ class Pictures:
     def check(self) -> None:
         """Refuse, before any work is done, a plot that could not be drawn."""
         if self.plot is not None:
-            from planspan.report.plots import check_plot
+            from planspan.report.charts.plots import check_plot
 
             check_plot(self.plot)
 
@@ -33,10 +33,10 @@ class Pictures:
         ranked: bool,
     ) -> None:
         if self.plot is not None:
-            from planspan.report.plots import save_plot
+            from planspan.report.charts.plots import save_plot
 
             save_plot(self.plot, entries, deadlines)
         if self.report is not None:
-            from planspan.report.html import save_report
+            from planspan.report.html.page import save_report
 
             save_report(self.report, entries, deadlines, threshold, ranked=ranked)

@@ -9,7 +9,7 @@ from planspan.cli import options
 from planspan.cli.pictures import Pictures
 from planspan.cli.statuses import Status
 from planspan.core.errors import PlanspanError
-from planspan.report.terminal import counted, make_console, plain, print_json, print_notice
+from planspan.report.terminal.printing import counted, make_console, plain, print_json, print_notice
 from planspan.scoring import ranking
 from planspan.scoring.gathering import Gathered, gather
 from planspan.scoring.records import SCHEMA, error_record, plan_record
@@ -64,7 +64,7 @@ def rank(
             {"schema": SCHEMA, "plans": plans, "errors": errors, "passed_over": found.passed_over}
         )
     else:
-        from planspan.report.standings import print_standings
+        from planspan.report.terminal.standings import print_standings
 
         print_standings(make_console(), ranked, deadline, epsilon)
         if found.passed_over:

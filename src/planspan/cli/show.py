@@ -15,7 +15,7 @@ from planspan.cli.options import (
     ProblemOption,
     check_standard_input,
 )
-from planspan.report.terminal import make_console, plain, print_notice
+from planspan.report.terminal.printing import make_console, plain, print_notice
 
 if TYPE_CHECKING:
     from planspan.durations.model import Model
@@ -45,8 +45,8 @@ def show(
     from planspan.loading import load_source
     from planspan.reading.models import read_model
     from planspan.reading.text import read_source
-    from planspan.report.outlines import has_tree
-    from planspan.report.overview import print_overview
+    from planspan.report.terminal.overview import print_overview
+    from planspan.report.text.tree_rows import has_tree
 
     check_standard_input(plan, model, problem, domain)
     text, durations = read_source(plan), read_model(model)

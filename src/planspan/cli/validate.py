@@ -7,7 +7,7 @@ from typer import Exit, Option
 
 from planspan import validating
 from planspan.cli.options import JsonOption, PlanArgument, ProblemNameOption, check_standard_input
-from planspan.report.terminal import plain, print_json, print_notice
+from planspan.report.terminal.printing import plain, print_json, print_notice
 
 _NOT_CERTAINLY_VALID = 1
 

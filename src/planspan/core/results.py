@@ -86,6 +86,6 @@ class Result:
         return Interval(first_time(self.cdf.upper), first_time(self.cdf.lower))
 
     def _repr_html_(self) -> str:
-        from planspan.report.notebook import result_html
+        from planspan.report.html.notebook import result_html
 
         return result_html(self)
