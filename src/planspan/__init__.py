@@ -28,22 +28,22 @@ from planspan.core.tasks import graph, parallel, sequence, task
 if TYPE_CHECKING:
     from planspan.engine.paper.single_duration import Trimmed, optimal_trim, trim
     from planspan.loading import load
-    from planspan.scoring.consumption import consumption
+    from planspan.scoring.criticality.explanation import Explanation, Influence, explain
     from planspan.scoring.evaluation import evaluate
-    from planspan.scoring.explanation import Explanation, Influence, explain
     from planspan.scoring.monitoring.monitor import Monitor, Update
-    from planspan.scoring.ranking import Ranked, rank
+    from planspan.scoring.ranking.contest import Ranked, rank
+    from planspan.scoring.resources.consumption import consumption
     from planspan.validating import Validation, validate
 
 # Imported on first use, so that a command pays only for what it needs.
 _LAZY = {
     "engine.paper.single_duration": ("Trimmed", "optimal_trim", "trim"),
     "loading": ("load",),
-    "scoring.consumption": ("consumption",),
+    "scoring.resources.consumption": ("consumption",),
     "scoring.evaluation": ("evaluate",),
-    "scoring.explanation": ("Explanation", "Influence", "explain"),
+    "scoring.criticality.explanation": ("Explanation", "Influence", "explain"),
     "scoring.monitoring.monitor": ("Monitor", "Update"),
-    "scoring.ranking": ("Ranked", "rank"),
+    "scoring.ranking.contest": ("Ranked", "rank"),
     "validating": ("Validation", "validate"),
 }
 

@@ -14,11 +14,11 @@ from planspan.core.plans import Plan
 from planspan.core.results import Result
 from planspan.loading import load
 from planspan.report.terminal.printing import make_console, print_json
+from planspan.scoring.inputs.arguments import Accuracy
 from planspan.scoring.records import SCHEMA, Record, cdf_record, plan_record
-from planspan.scoring.settings import Accuracy
 
 if TYPE_CHECKING:
-    from planspan.scoring.explanation import Explanation
+    from planspan.scoring.criticality.explanation import Explanation
 
 _Resource = Literal["memory", "cost"]
 
@@ -122,7 +122,7 @@ def _evaluated(
 ) -> Result:
     if question.resource is None:
         return accuracy.evaluate(plan, question.deadlines, threshold)
-    from planspan.scoring.consumption import consumption
+    from planspan.scoring.resources.consumption import consumption
 
     return consumption(
         plan, question.resource, limits=question.deadlines, threshold=threshold, **asdict(accuracy)
@@ -130,7 +130,7 @@ def _evaluated(
 
 
 def _explained(plan: Plan, question: _Question, accuracy: Accuracy) -> "Explanation":
-    from planspan.scoring.explanation import explain
+    from planspan.scoring.criticality.explanation import explain
 
     deadline = question.deadlines[0] if question.deadlines else None
     return explain(

@@ -11,8 +11,8 @@ from planspan.cli import options
 from planspan.cli.statuses import Status
 from planspan.core.errors import PlanspanError
 from planspan.report.terminal.printing import counted, print_notice
-from planspan.scoring.settings import Accuracy, read_inputs
-from planspan.scoring.walking import Selection
+from planspan.scoring.inputs.arguments import Accuracy, read_inputs
+from planspan.scoring.inputs.walking import Selection
 
 if TYPE_CHECKING:
     from planspan.scoring.batch.finding import Search

@@ -10,10 +10,10 @@ from planspan.cli.pictures import Pictures
 from planspan.cli.statuses import Status
 from planspan.core.errors import PlanspanError
 from planspan.report.terminal.printing import counted, make_console, plain, print_json, print_notice
-from planspan.scoring import ranking
-from planspan.scoring.gathering import Gathered, gather
+from planspan.scoring.inputs.arguments import Accuracy, read_inputs
+from planspan.scoring.inputs.gathering import Gathered, gather
+from planspan.scoring.ranking import contest
 from planspan.scoring.records import SCHEMA, error_record, plan_record
-from planspan.scoring.settings import Accuracy, read_inputs
 
 
 def rank(
@@ -49,7 +49,7 @@ def rank(
     if not found.plans:
         raise _nothing_to_rank(found, paths)
     accuracy = Accuracy(epsilon, method, focus, budget, seed, runs, confidence)
-    ranked = ranking.rank(found.plans, deadline, refine_all=pictures.wanted, **asdict(accuracy))
+    ranked = contest.rank(found.plans, deadline, refine_all=pictures.wanted, **asdict(accuracy))
     pictures.save([(entry.plan, entry.result) for entry in ranked], [deadline], ranked=True)
 
     if as_json:

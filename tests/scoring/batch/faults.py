@@ -10,15 +10,15 @@ import sys
 import time
 from pathlib import Path
 
-from planspan.scoring.batch import crew, worker
-from planspan.scoring.settings import Accuracy
+from planspan.scoring.batch import process_pool, worker
+from planspan.scoring.inputs.arguments import Accuracy
 
 COMMAND = (sys.executable, __file__)
 # Runs `planspan` with these workers.
 LAUNCHER = (
     sys.executable,
     "-c",
-    f"from planspan.scoring.batch import crew; crew._COMMAND = {COMMAND!r};"
+    f"from planspan.scoring.batch import crew; process_pool._COMMAND = {COMMAND!r};"
     "from planspan.cli.main import main; main()",
 )
 _evaluate = Accuracy.evaluate
@@ -40,7 +40,7 @@ def wait_until(condition):
 
 def dask_setup(dask_worker):
     """Called by `dask worker --preload`."""
-    crew._COMMAND = COMMAND
+    process_pool._COMMAND = COMMAND
 
 
 def _faulty(accuracy, plan, deadlines):

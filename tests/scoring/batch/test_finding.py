@@ -4,7 +4,7 @@ import pytest
 
 from planspan.scoring.batch.finding import Search, count_files, find_jobs
 from planspan.scoring.batch.jobs import Job, Outcome
-from planspan.scoring.walking import Selection
+from planspan.scoring.inputs.walking import Selection
 from tests.cli.harness import DOMAIN, coin, drives, problem, write
 
 EVERYTHING = Selection()

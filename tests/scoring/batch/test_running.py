@@ -7,7 +7,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from planspan.scoring.batch import crew
+from planspan.scoring.batch import process_pool
 from tests.cli.harness import DOMAIN, drives, problem, read_rows, run, run_json, several, write
 from tests.scoring.batch import faults
 
@@ -20,7 +20,7 @@ BATCH = "batch in --deadline 100 --output out.csv"
 def faulty_workers(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("FAULTS", str(tmp_path))
-    monkeypatch.setattr(crew, "_COMMAND", faults.COMMAND)
+    monkeypatch.setattr(process_pool, "_COMMAND", faults.COMMAND)
     write({"in/a.plan": drives(1), "in/z.plan": drives(3)})
 
 
@@ -66,7 +66,7 @@ def test_resume_tries_again_after_a_crash():
 
 
 def test_workers_that_cannot_start_end_the_batch(monkeypatch):
-    monkeypatch.setattr(crew, "_COMMAND", (sys.executable, "-c", "raise SystemExit(5)"))
+    monkeypatch.setattr(process_pool, "_COMMAND", (sys.executable, "-c", "raise SystemExit(5)"))
     done = run(BATCH)
     assert (done.exit_code, os.path.exists("out.csv")) == (2, False)
     assert "cannot start a worker" in done.stderr

@@ -10,7 +10,7 @@ from planspan.report.charts.figures import DEADLINE_COLOUR, GREY, BandFigure, co
 from planspan.report.charts.markup import element
 from planspan.report.text.rounding import number_text
 from planspan.report.thinning import outline_of
-from planspan.scoring.leaders import Stretch
+from planspan.scoring.ranking.leaders import Stretch
 
 _LEFT, _RIGHT, _TOP = 64, WIDTH - 24, 30
 _STRIP_HEIGHT = 22

@@ -13,7 +13,7 @@ from planspan.report.charts.markup import element
 from planspan.report.terminal.printing import plain
 from planspan.report.terminal.timelines import lanes_of, timeline_window
 from planspan.report.text.labels import share_text, shortened, spread_text
-from planspan.scoring.steps import Lane, Schedule, Slot, Spread
+from planspan.scoring.criticality.steps import Lane, Schedule, Slot, Spread
 
 _MOST_LANES = 100
 _MOST_BARS = 5000

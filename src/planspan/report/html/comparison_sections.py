@@ -13,7 +13,7 @@ from planspan.report.html.plan_sections import captioned, card, swatch, warning_
 from planspan.report.text.labels import chance_text
 from planspan.report.text.rounding import number_text, time_ends
 from planspan.report.text.summaries import quantile_text
-from planspan.scoring.leaders import NEGLIGIBLE, Stretch, stretches
+from planspan.scoring.ranking.leaders import NEGLIGIBLE, Stretch, stretches
 
 _MOST_NAMED = 4
 

@@ -16,8 +16,8 @@ from planspan.report.text.labels import chance_text, share_text
 from planspan.report.text.rounding import number_text, percent_text
 from planspan.report.text.summaries import accuracy_text, key_figures
 from planspan.report.text.tree_rows import MAX_INDENT, NO_TREE, Row, has_tree, outline
-from planspan.scoring.explanation import Explanation, explain
-from planspan.scoring.steps import sampled_schedule, steps_of
+from planspan.scoring.criticality.explanation import Explanation, explain
+from planspan.scoring.criticality.steps import sampled_schedule, steps_of
 
 _MOST_ROWS = 5000
 # A longer tree starts folded below its top-level tasks.

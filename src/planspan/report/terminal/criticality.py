@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from planspan.report.text.labels import rough_time, share_text
 from planspan.report.text.rounding import number_text, percent_text, width_text
-from planspan.scoring.explanation import Explanation, Influence, most_helpful
+from planspan.scoring.criticality.explanation import Explanation, Influence, most_helpful
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -11,7 +11,7 @@ from planspan.report.terminal.timelines import chart_lines, step_lines
 from planspan.report.terminal.tree_view import tree_lines
 from planspan.report.text.labels import spread_text
 from planspan.report.text.tree_rows import NO_TREE, has_tree, outline
-from planspan.scoring.steps import sampled_schedule, steps_of
+from planspan.scoring.criticality.steps import sampled_schedule, steps_of
 
 _WIDEST = 120
 

@@ -17,7 +17,7 @@ from planspan.report.terminal.tables import (
 )
 from planspan.report.text.labels import plan_names
 from planspan.report.text.rounding import number_text, probability_text, time_text
-from planspan.scoring.ranking import Ranked
+from planspan.scoring.ranking.contest import Ranked
 
 # The screen widths that a table needs, with the median and without it.
 _ROOMY = 80

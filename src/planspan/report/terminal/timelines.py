@@ -7,7 +7,7 @@ from rich.text import Text
 from planspan.report.terminal.printing import plain
 from planspan.report.text.labels import rough_time, shortened, spread_text
 from planspan.report.thinning import Window, window_around
-from planspan.scoring.steps import Lane, Schedule
+from planspan.scoring.criticality.steps import Lane, Schedule
 
 # Up to this many steps without a vehicle get a lane each.
 _MOST_SINGLE_LANES = 60

@@ -8,7 +8,7 @@ from pathlib import PurePath
 from planspan.core.plans import Plan
 from planspan.core.results import Result
 from planspan.report.text.rounding import probability_text
-from planspan.scoring.steps import Spread
+from planspan.scoring.criticality.steps import Spread
 
 
 def plan_names(plans: Sequence[Plan]) -> list[str]:

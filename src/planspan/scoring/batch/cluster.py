@@ -10,8 +10,8 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from planspan.core.errors import PlanspanError
-from planspan.scoring.batch.crew import Crew
 from planspan.scoring.batch.jobs import Job, Outcome, Settings
+from planspan.scoring.batch.process_pool import Crew
 from planspan.scoring.records import error_record
 
 _CONNECT_SECONDS = 10

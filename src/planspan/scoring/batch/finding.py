@@ -11,8 +11,8 @@ from planspan.reading.plans import read_plans
 from planspan.reading.task_files import is_task_file
 from planspan.reading.text import Source, read_source
 from planspan.scoring.batch.jobs import Job, Outcome
+from planspan.scoring.inputs.walking import Folder, Selection, list_folder, walk
 from planspan.scoring.records import error_record
-from planspan.scoring.walking import Folder, Selection, list_folder, walk
 
 _HEAD_BYTES = 2**16
 

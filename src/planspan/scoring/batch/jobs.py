@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from importlib.metadata import version
 
 from planspan.reading.text import Source
+from planspan.scoring.inputs.arguments import Accuracy, Inputs
 from planspan.scoring.records import Record
-from planspan.scoring.settings import Accuracy, Inputs
 
 # The exit status of a worker that ran out of memory.
 OUT_OF_MEMORY = 12

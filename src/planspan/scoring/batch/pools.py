@@ -5,8 +5,8 @@ import pickle
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol
 
-from planspan.scoring.batch.crew import Crew
 from planspan.scoring.batch.jobs import Job, Outcome, Settings
+from planspan.scoring.batch.process_pool import Crew
 
 
 class Pool(Protocol):

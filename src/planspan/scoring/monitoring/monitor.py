@@ -16,7 +16,7 @@ from planspan.core.tasks import Structure, as_graph
 from planspan.engine.translation.dependence import worlds
 from planspan.scoring.evaluation import as_plan, evaluate
 from planspan.scoring.monitoring import notices
-from planspan.scoring.monitoring.names import Names
+from planspan.scoring.monitoring.matching import Names
 from planspan.scoring.monitoring.posterior import marginals, posterior
 from planspan.scoring.monitoring.progress import Reports, Stage, is_later, stages
 from planspan.scoring.monitoring.remainder import remainder

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from planspan.core.tasks import JUNCTION, TaskGraph
-from planspan.scoring.monitoring.names import Names
+from planspan.scoring.monitoring.matching import Names
 from planspan.scoring.monitoring.posterior import Finding
 from planspan.scoring.monitoring.progress import Stage, is_later
 

@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from planspan.scoring.leaders import NEGLIGIBLE, stretches
+from planspan.scoring.ranking.leaders import NEGLIGIBLE, stretches
 from tests.report.examples import band, random_band
 
 

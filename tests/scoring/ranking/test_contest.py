@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 import planspan as ps
 from planspan.core.bands import Band
 from planspan.scoring.evaluation import as_plan
-from planspan.scoring.ranking import rank
-from planspan.scoring.settings import Accuracy
+from planspan.scoring.inputs.arguments import Accuracy
+from planspan.scoring.ranking.contest import rank
 from tests.oracle import exact_law
 
 

@@ -8,8 +8,8 @@ from planspan.core.errors import NotAPlanError, PlanspanError
 from planspan.core.plans import Plan
 from planspan.loading import Rejected
 from planspan.reading.text import read_source
-from planspan.scoring.settings import Inputs
-from planspan.scoring.walking import Selection, walk
+from planspan.scoring.inputs.arguments import Inputs
+from planspan.scoring.inputs.walking import Selection, walk
 
 
 @dataclass(frozen=True, slots=True)

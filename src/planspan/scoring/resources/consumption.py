@@ -9,7 +9,7 @@ from planspan.core.plans import Plan
 from planspan.core.results import Method, Result
 from planspan.core.tasks import Composite, Structure, Task, TaskGraph, Tree, fold, tasks_of
 from planspan.scoring.evaluation import as_plan, evaluate
-from planspan.scoring.series_parallel import tree_of
+from planspan.scoring.resources.graph_to_tree import tree_of
 
 Resource: TypeAlias = Literal["memory", "cost"]
 

@@ -14,9 +14,9 @@ from planspan.core.limits import MAX_RUNS
 from planspan.core.plans import Plan
 from planspan.core.tasks import Structure
 from planspan.engine.evaluators.sampling import finish_times
+from planspan.scoring.criticality.longest_paths import LongestPaths
+from planspan.scoring.criticality.steps import Steps, steps_of
 from planspan.scoring.evaluation import as_plan
-from planspan.scoring.longest_paths import LongestPaths
-from planspan.scoring.steps import Steps, steps_of
 
 _MOST_RUNS = 20_000
 _FEWEST_RUNS = 100

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from planspan.scoring.walking import Selection, walk
+from planspan.scoring.inputs.walking import Selection, walk
 from tests.cli.harness import write
 
 NAMES = ["b.plan", "a.txt", "new/c.plan", "new/old/d.plan", "old/e.plan", ".git/f.plan", ".g.plan"]

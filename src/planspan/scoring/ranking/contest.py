@@ -9,7 +9,7 @@ from planspan.core.bands import LEAD, Interval
 from planspan.core.errors import PlanspanError
 from planspan.core.plans import Plan
 from planspan.core.results import Method, Result
-from planspan.scoring.settings import Accuracy
+from planspan.scoring.inputs.arguments import Accuracy
 
 _COARSEST = 0.01
 # However large epsilon is, no larger probability is said to score 0.

@@ -12,8 +12,8 @@ import planspan
 from planspan import PlanspanError, graph, parallel, pmf, sequence, task
 from planspan.core.tasks import Task, TaskGraph, as_graph, tasks_of
 from planspan.loading import load
-from planspan.scoring.consumption import consumption
-from planspan.scoring.series_parallel import tree_of
+from planspan.scoring.resources.consumption import consumption
+from planspan.scoring.resources.graph_to_tree import tree_of
 from tests.engine.paper.laws import trees
 from tests.oracle import assert_encloses, rational
 

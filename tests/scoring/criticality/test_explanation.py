@@ -12,9 +12,9 @@ from planspan import PlanspanError, graph, parallel, pmf, same_as, sequence, tas
 from planspan.core.tasks import TaskGraph
 from planspan.engine.evaluators.sampling import finish_times
 from planspan.report.terminal.criticality import explanation_json, print_explanation
+from planspan.scoring.criticality.explanation import explain
+from planspan.scoring.criticality.steps import sampled_schedule, steps_of
 from planspan.scoring.evaluation import as_plan
-from planspan.scoring.explanation import explain
-from planspan.scoring.steps import sampled_schedule, steps_of
 from tests.report.examples import MARKUP, RELAY, loaded
 
 
