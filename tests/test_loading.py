@@ -6,7 +6,7 @@ import pytest
 
 from planspan.core.errors import InvalidPlanError, PlanspanError
 from planspan.loading import Rejected, load, load_each
-from planspan.reading.models import read_model
+from planspan.reading.models.model_files import read_model
 from planspan.reading.text import read_source
 from tests.planning.examples import SHIPPED
 

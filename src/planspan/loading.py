@@ -18,7 +18,7 @@ from planspan.ordering.rules import (
     resource_edges,
     sequential_edges,
 )
-from planspan.reading.models import read_model
+from planspan.reading.models.model_files import read_model
 from planspan.reading.plans import read_plans
 from planspan.reading.task_files import is_task_file, read_task_file
 from planspan.reading.text import Source, read_source

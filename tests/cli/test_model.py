@@ -5,7 +5,7 @@ from typer.testing import CliRunner
 import planspan as ps
 from planspan.cli.model import init
 from planspan.loading import load
-from planspan.reading.models import read_model
+from planspan.reading.models.model_files import read_model
 
 PLAN = "(!lift crate1 hoist-2 crate7 5)\n(!!note x)\n(!rest.é)\n"
 SHOP = (

@@ -4,7 +4,7 @@ import planspan as ps
 from planspan.core.errors import LimitError, PlanspanError
 from planspan.durations.timing import time_plan
 from planspan.loading import load
-from planspan.reading.models import read_model
+from planspan.reading.models.model_files import read_model
 from tests.reading.layouts import read
 
 DRIVE = "(drive-truck t1 a b)"

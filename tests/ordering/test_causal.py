@@ -7,7 +7,7 @@ from planspan.ordering.causal import causal_edges
 from planspan.planning.execution.footprints import possible_footprints
 from planspan.planning.execution.replay import replays
 from planspan.planning.logic.unification import Bindings
-from planspan.reading.domains.files import read_domain, read_problem
+from planspan.reading.domains.locating import read_domain, read_problem
 from planspan.reading.text import Source
 from tests.planning import examples
 from tests.planning.deliveries import deliveries

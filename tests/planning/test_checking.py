@@ -5,7 +5,7 @@ import random
 import pytest
 
 from planspan.planning.checking import check
-from planspan.reading.domains.files import read_domain, read_problem
+from planspan.reading.domains.locating import read_domain, read_problem
 from planspan.reading.plans import read_plans
 from planspan.reading.text import read_source
 from tests.planning.deliveries import deliveries

@@ -12,11 +12,14 @@ READ = """
 import resource, sys
 resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9))
 from planspan.core.errors import LimitError
-from planspan.reading import models, plans, task_files, text
+from planspan.reading.models import model_files
+from planspan.reading import plans
+from planspan.reading import task_files
+from planspan.reading import text
 for path in sys.argv[1:]:
     try:
         if path.endswith(".toml"):
-            models.read_model(path)
+            model_files.read_model(path)
         elif path.endswith(".json"):
             task_files.read_task_file(text.read_source(path))
         else:

@@ -50,7 +50,7 @@ def init(
 
 def _actions(source: "Source") -> list[Action]:
     """A plan's actions, or a domain's operators with their variables as arguments."""
-    from planspan.reading.domains.files import domain_names, read_domain
+    from planspan.reading.domains.locating import domain_names, read_domain
     from planspan.reading.plans import read_plans
     from planspan.reading.task_files import is_task_file
 

@@ -43,7 +43,7 @@ def show(
     otherwise the timelines.
     """
     from planspan.loading import load_source
-    from planspan.reading.models import read_model
+    from planspan.reading.models.model_files import read_model
     from planspan.reading.text import read_source
     from planspan.report.terminal.overview import print_overview
     from planspan.report.text.tree_rows import has_tree

@@ -10,7 +10,7 @@ from planspan.planning.checking import Finding, check
 from planspan.planning.execution.footprints import Footprint, possible_footprints
 from planspan.planning.htn.fitting import fitted
 from planspan.reading.domains.definitions import VALUE, Domain, Problem, conjuncts
-from planspan.reading.domains.files import problem_names, read_domain, read_problem
+from planspan.reading.domains.locating import problem_names, read_domain, read_problem
 from planspan.reading.text import Source
 
 

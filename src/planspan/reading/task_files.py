@@ -11,10 +11,15 @@ from planspan.core.errors import LimitError, PlanspanError, suggestion
 from planspan.core.limits import MAX_EDGES, MAX_NESTING, MAX_TASKS
 from planspan.core.plans import Plan
 from planspan.core.tasks import Composite, Structure, Task, TaskGraph, Tree, graph
-from planspan.reading.duration_forms import DEFAULT_POINTS, DurationReader, Link, read_time_unit
-from planspan.reading.fields import Field
-from planspan.reading.json_text import read_json
-from planspan.reading.scenario_forms import Scenarios, spelled
+from planspan.reading.models.duration_forms import (
+    DEFAULT_POINTS,
+    DurationReader,
+    Link,
+    read_time_unit,
+)
+from planspan.reading.models.scenario_forms import Scenarios, spelled
+from planspan.reading.structured.fields import Field
+from planspan.reading.structured.json_text import read_json
 from planspan.reading.text import Source
 
 _KINDS = ("sequence", "parallel", "duration")

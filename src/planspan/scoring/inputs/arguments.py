@@ -8,7 +8,7 @@ from planspan.core.results import Method, Result
 from planspan.durations.model import Model
 from planspan.loading import Rejected, load_each
 from planspan.ordering.rules import parse_order
-from planspan.reading.models import read_model
+from planspan.reading.models.model_files import read_model
 from planspan.reading.text import Source, read_source
 from planspan.scoring.evaluation import evaluate
 
@@ -41,13 +41,13 @@ def read_inputs(
         problem_name,
     )
     if inputs.problem or inputs.domain:
-        from planspan.reading.domains import files
+        from planspan.reading.domains import locating
 
         # Among several domains or problems, each plan will choose its own.
-        if inputs.domain and len(files.domain_names(inputs.domain)) <= 1:
-            files.read_domain(inputs.domain)
-        if inputs.problem and (problem_name or len(files.problem_names(inputs.problem)) == 1):
-            files.read_problem(inputs.problem, problem_name)
+        if inputs.domain and len(locating.domain_names(inputs.domain)) <= 1:
+            locating.read_domain(inputs.domain)
+        if inputs.problem and (problem_name or len(locating.problem_names(inputs.problem)) == 1):
+            locating.read_problem(inputs.problem, problem_name)
     return inputs
 
 

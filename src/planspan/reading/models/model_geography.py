@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterator, Mapping
 
-from planspan.reading.distance_tables import read_distance_table
-from planspan.reading.fields import Field
+from planspan.reading.models.distance_tables import read_distance_table
 from planspan.reading.names import object_name
+from planspan.reading.structured.fields import Field
 from planspan.reading.text import Source
 
 

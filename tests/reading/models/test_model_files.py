@@ -5,7 +5,7 @@ import pytest
 import planspan as ps
 from planspan.core.errors import PlanspanError
 from planspan.durations.model import Move, SpeedRange
-from planspan.reading.models import built_in_models, read_model
+from planspan.reading.models.model_files import built_in_models, read_model
 
 MODEL = """\
 time_unit = "min"

@@ -5,7 +5,7 @@ from typing import TypeAlias, TypeVar
 
 from planspan.core.errors import LimitError, suggestion
 from planspan.core.scenarios import ScenarioTable, scenario_tables
-from planspan.reading.fields import Field
+from planspan.reading.structured.fields import Field
 
 MAX_GIVEN_DEPTH = 50
 

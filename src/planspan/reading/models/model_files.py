@@ -11,20 +11,25 @@ from planspan.core.distributions import Duration
 from planspan.core.errors import LimitError, PlanspanError, suggestion
 from planspan.core.shipped import shipped
 from planspan.durations.model import ANY_ACTION, SECONDS, Entry, Model, Points
-from planspan.reading.duration_forms import (
+from planspan.reading.models.duration_forms import (
     DEFAULT_POINTS,
     DurationReader,
     Link,
     read_points,
     read_time_unit,
 )
-from planspan.reading.fields import Document, Field
-from planspan.reading.model_actions import action_name, is_bookkeeping, read_entries, read_speed
-from planspan.reading.model_geography import read_distances, read_places
+from planspan.reading.models.model_actions import (
+    action_name,
+    is_bookkeeping,
+    read_entries,
+    read_speed,
+)
+from planspan.reading.models.model_geography import read_distances, read_places
+from planspan.reading.models.scenario_forms import Scenarios, spelled
 from planspan.reading.names import object_name
-from planspan.reading.scenario_forms import Scenarios, spelled
+from planspan.reading.structured.fields import Document, Field
+from planspan.reading.structured.toml_text import read_toml
 from planspan.reading.text import Source, read_source
-from planspan.reading.toml_text import read_toml
 
 MAX_EXTENDS = 20
 DEFAULT_TIME_UNIT = "min"

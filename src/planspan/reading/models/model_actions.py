@@ -6,9 +6,9 @@ from planspan.core.distributions import Duration, fixed
 from planspan.core.errors import suggestion
 from planspan.core.plans import Action
 from planspan.durations.model import Entry, Move, Speed, SpeedGiven, SpeedRange
-from planspan.reading.fields import Field
+from planspan.reading.models.scenario_forms import Condition, Scenarios
 from planspan.reading.names import object_name
-from planspan.reading.scenario_forms import Condition, Scenarios
+from planspan.reading.structured.fields import Field
 
 _ENTRY_KEYS = ("parameters", "holds", "duration", "move")
 _MOVE_KEYS = ("from", "to", "speed", "distance")

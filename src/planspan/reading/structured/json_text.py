@@ -7,7 +7,7 @@ from typing import Any
 
 from planspan.core.errors import LimitError
 from planspan.core.limits import MAX_NESTING
-from planspan.reading.fields import Document, Field, Key, RepeatedKey
+from planspan.reading.structured.fields import Document, Field, Key, RepeatedKey
 from planspan.reading.text import Source
 
 MAX_CONTAINERS = 3_000_000

@@ -7,8 +7,8 @@ import pytest
 from planspan.core.errors import LimitError, PlanspanError
 from planspan.planning.checking import check
 from planspan.reading.domains.definitions import VALUE, Unreadable
-from planspan.reading.domains.files import problem_names, read_domain, read_problem
 from planspan.reading.domains.forms import MAX_DEFINITION_CHARACTERS, read_forms
+from planspan.reading.domains.locating import problem_names, read_domain, read_problem
 from planspan.reading.text import Source, decode
 from tests.planning import examples
 

@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Collection, Sequence
 
 from planspan.core.errors import LimitError
-from planspan.reading.fields import Document, Field, Key
+from planspan.reading.structured.fields import Document, Field, Key
 from planspan.reading.text import Source
 
 MAX_MODEL_CHARACTERS = 4 * 2**20

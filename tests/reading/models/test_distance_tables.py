@@ -1,7 +1,7 @@
 import pytest
 
 from planspan.core.errors import PlanspanError
-from planspan.reading.distance_tables import read_distance_table
+from planspan.reading.models.distance_tables import read_distance_table
 from planspan.reading.text import Source
 
 DISTANCES = {("a", "b"): 12.5, ("a", "c"): 1200, ("b", "c"): 7}

@@ -10,8 +10,8 @@ from planspan.core.distributions import Duration, Given, SameAs
 from planspan.core.errors import LimitError
 from planspan.core.limits import MAX_POINTS
 from planspan.durations.model import MAX_GENERATED_VALUES, SECONDS, Points
-from planspan.reading.fields import Field
-from planspan.reading.scenario_forms import Condition, Scenarios
+from planspan.reading.models.scenario_forms import Condition, Scenarios
+from planspan.reading.structured.fields import Field
 
 DEFAULT_POINTS = 10
 
