@@ -84,7 +84,7 @@ def regime(name):
             patch.setattr(exact, "_MOST_OUTCOMES", 0)
             patch.setattr(methods, "_condenser", lambda leaves: Condenser(1))
         if name == "grid":
-            for module in (trees, knot_solver):
+            for module in (tree_bounds, subnetwork_solver):
                 patch.setattr(module, "_FEW_VALUES", 0)
                 patch.setattr(module, "outlines", _without_peaks(module.outlines))
         elif name == "trimming":
