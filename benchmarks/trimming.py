@@ -14,7 +14,7 @@ from benchmarks import trees
 from planspan.core.tasks import Tree
 from planspan.engine.paper.budgets import Budgets, published_budgets, tight_budgets
 from planspan.engine.paper.flattening import flattened
-from planspan.engine.paper.forecast import Meter
+from planspan.engine.paper.forecast import WorkBudget
 from planspan.engine.paper.gen_network import gen_network, network_bounds
 from planspan.engine.paper.trimming import optimal_trim, trim
 from planspan.engine.pmf.atoms import Atoms, cdf_at
@@ -73,7 +73,7 @@ def measure(tree: Tree, variant: Variant) -> Measured:
     began = time.process_time()
     tree = flattened(tree) if variant.flatten else tree
     budgets = variant.budgets(tree)
-    meter = Meter(tree, budgets)
+    meter = WorkBudget(tree, budgets)
     upper, lower = (
         gen_network(tree, budgets, side, split_weights=variant.split_weights, meter=meter)
         for side in ("upper", "lower")

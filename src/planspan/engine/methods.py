@@ -11,13 +11,13 @@ from planspan.core.results import Method
 from planspan.core.scenarios import ScenarioTable
 from planspan.core.tasks import Structure, tasks_of
 from planspan.engine.accounting.charges import SHARES
-from planspan.engine.accounting.work_budget import Meter
+from planspan.engine.accounting.work_budget import WorkBudget
 from planspan.engine.evaluators.exact import without_knots
 from planspan.engine.expression.condensing import Condenser
 from planspan.engine.expression.continuous import Smooth
-from planspan.engine.expression.random_times import Span
+from planspan.engine.expression.random_times import RandomTime
 from planspan.engine.network.pruning import pruned
-from planspan.engine.network.subnetworks import Knot, decomposed, knot_weights
+from planspan.engine.network.subnetworks import Subnetwork, decomposed, knot_weights
 from planspan.engine.paper.published import published_enclosure
 from planspan.engine.pmf.convolution import UNIT_ROUND_OFF
 from planspan.engine.pmf.enclosures import Enclosure, intersection, mixed, spanning, widened
@@ -72,7 +72,7 @@ def enclose(
 
 def _independent(
     structure: Structure, world: World, leaves: Leaves, slices: int = 0, is_late: bool = False
-) -> Span:
+) -> RandomTime:
     if not leaves.ties:
         return expression(structure, leaves.spans)
     spans = [
@@ -80,7 +80,9 @@ def _independent(
         for owner, span in zip(world.owners, leaves.spans, strict=True)
     ]
     root = expression(structure, spans)
-    return untied(decomposed(root.network) if isinstance(root, Knot) else root, slices, is_late)
+    return untied(
+        decomposed(root.network) if isinstance(root, Subnetwork) else root, slices, is_late
+    )
 
 
 def _condenser(leaves: Leaves) -> Condenser:
@@ -97,7 +99,7 @@ def _auto(
     if _is_few(world):
         with contextlib.suppress(LimitError):
             return exact_enclosure(condense(without_knots(span, condense, _EXACT_WORK / 4)))
-    return _refined(span, condense, question, Meter(work))
+    return _refined(span, condense, question, WorkBudget(work))
 
 
 def _with_smooth_ties(
@@ -109,7 +111,7 @@ def _with_smooth_ties(
     epsilon, best = max(question.epsilon, 0.25), None
     while True:
         asked, slices = question._replace(epsilon=0.45 * epsilon), math.ceil(2 * count / epsilon)
-        meters = [Meter(work / 2, is_binding=True) for _ in range(2)]
+        meters = [WorkBudget(work / 2, is_binding=True) for _ in range(2)]
         early, late = (
             _refined(
                 _independent(structure, world, leaves, slices, is_late),
@@ -129,7 +131,9 @@ def _with_smooth_ties(
         epsilon *= max(0.92 * question.epsilon / gap, affordable, 0.1)
 
 
-def _refined(span: Span, condense: Condenser, question: Question, meter: Meter) -> Enclosure:
+def _refined(
+    span: RandomTime, condense: Condenser, question: Question, meter: WorkBudget
+) -> Enclosure:
     if not span.is_fixed and knot_weights(span):
         return graph_enclosure(span, question, condense, meter)
     return tree_enclosures([condense(span)], question, meter)[0]
@@ -149,7 +153,7 @@ def _exact(structure: Structure, world: World, leaves: Leaves) -> Enclosure:
         raise PlanspanError("method exact cannot take continuous durations. Use method auto")
     span = inner = _independent(structure, world, leaves)
     risk = 0.0
-    if isinstance(span, Knot):
+    if isinstance(span, Subnetwork):
         network, risk = pruned(span.network, UNIT_ROUND_OFF)
         inner = decomposed(network)
     condense = _condenser(leaves)

@@ -11,7 +11,7 @@ import pytest
 
 from planspan import evaluate
 from planspan.engine.accounting import charges
-from planspan.engine.accounting.work_budget import Meter
+from planspan.engine.accounting.work_budget import WorkBudget
 from planspan.engine.evaluators.grid import Grid, enclosure_of, on_grid
 from planspan.engine.expression.condensing import Condenser
 from planspan.engine.expression.random_times import finite, total
@@ -38,7 +38,7 @@ def sum_of_coins(count, time, heads, grid, risk):
     """How far the band for a sum of equal two-valued durations misses the binomial law."""
     coin = finite(Atoms(np.array([0.0, time]), np.array([1 - heads, heads], float)))
     span = Condenser(1)(total([coin] * count))
-    (law,) = on_grid([span], grid, Meter(0))
+    (law,) = on_grid([span], grid, WorkBudget(0))
     truth = {
         Fraction(time) * k: math.comb(count, k) * heads**k * (1 - heads) ** (count - k)
         for k in range(count + 1)

@@ -11,7 +11,7 @@ class TooFineError(Exception):
 
 
 @dataclass(slots=True)
-class Meter:
+class WorkBudget:
     """Work done against work allowed. Unless `is_binding`, reaching epsilon comes first."""
 
     allowed: float

@@ -11,9 +11,16 @@ from planspan.core.bands import Interval
 from planspan.core.limits import MAX_SUPPORT
 from planspan.engine.accounting import charges
 from planspan.engine.accounting.charges import Charges
-from planspan.engine.accounting.work_budget import CALL, Meter, TooFineError
+from planspan.engine.accounting.work_budget import CALL, TooFineError, WorkBudget
 from planspan.engine.expression.continuous import Smooth, discretized
-from planspan.engine.expression.random_times import Max, Mix, Span, compute, law_of, round_off_of
+from planspan.engine.expression.random_times import (
+    Max,
+    Mix,
+    RandomTime,
+    compute,
+    law_of,
+    round_off_of,
+)
 from planspan.engine.network.node_reduction import tree_behind
 from planspan.engine.pmf import atoms
 from planspan.engine.pmf.atoms import Atoms, cumulative, mean_of, slice_bounds
@@ -24,7 +31,7 @@ MAX_SIZE = MAX_SUPPORT // 16
 
 
 def trimmed_enclosure(
-    span: Span, size: int, meter: Meter, known: Mapping[Span, tuple[Atoms, Atoms]]
+    span: RandomTime, size: int, meter: WorkBudget, known: Mapping[RandomTime, tuple[Atoms, Atoms]]
 ) -> Enclosure:
     """Both sides for a condensed tree, keeping about `size` values a law.
 
@@ -41,12 +48,12 @@ def trimmed_enclosure(
 class TrimAlgebra:
     """The `Algebra` on atoms. `largest` is the most values that a law had before trimming."""
 
-    def __init__(self, size: int, is_late: bool, meter: Meter) -> None:
+    def __init__(self, size: int, is_late: bool, meter: WorkBudget) -> None:
         self._size, self._is_late, self._meter = size, is_late, meter
         self.largest = 0
 
-    def tree(self, root: Span, known: Mapping[Span, tuple[Atoms, Atoms]]) -> Rough:
-        def step(span: Span, parts: list[Rough]) -> Rough:
+    def tree(self, root: RandomTime, known: Mapping[RandomTime, tuple[Atoms, Atoms]]) -> Rough:
+        def step(span: RandomTime, parts: list[Rough]) -> Rough:
             if isinstance(span, Mix) and parts:
                 first = self.plus(None, span.weights[0], parts[0])
                 return self.plus(first, span.weights[1], parts[1])
@@ -64,7 +71,7 @@ class TrimAlgebra:
 
         return compute([root], step, lambda span: () if span in known else span.parts)[0]
 
-    def leaf(self, span: Span) -> Rough:
+    def leaf(self, span: RandomTime) -> Rough:
         return self.tree(tree_behind(span), {})
 
     def sum(self, first: Rough, second: Rough) -> Rough:

@@ -10,9 +10,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from planspan.core.bands import Floats
-from planspan.engine.accounting.work_budget import CALL, Meter
+from planspan.engine.accounting.work_budget import CALL, WorkBudget
 from planspan.engine.evaluators.grid import check_size, is_worth_cutting, tail_ends
-from planspan.engine.expression.random_times import Span
+from planspan.engine.expression.random_times import RandomTime
 from planspan.engine.pmf.atoms import cumulative, slice_bounds
 from planspan.engine.pmf.convolution import UNIT_ROUND_OFF, convolve
 
@@ -42,11 +42,11 @@ Cells: TypeAlias = dict[tuple[_Residual, ...], Row]
 class CellAlgebra:
     """The `Algebra` on cells. `round_off` is the largest error that one operation left."""
 
-    def __init__(self, leaves: Mapping[Span, Row], tail: float, meter: Meter) -> None:
+    def __init__(self, leaves: Mapping[RandomTime, Row], tail: float, meter: WorkBudget) -> None:
         self._leaves, self._tail, self._meter = leaves, tail, meter
         self.round_off = 0.0
 
-    def leaf(self, span: Span) -> Cells:
+    def leaf(self, span: RandomTime) -> Cells:
         return {(): self._leaves[span]}
 
     def sum(self, first: Cells, second: Cells) -> Cells:

@@ -7,7 +7,7 @@ import numpy as np
 
 from planspan.core.errors import LimitError
 from planspan.core.limits import MAX_SUPPORT
-from planspan.engine.accounting.work_budget import CALL, Meter, TooFineError
+from planspan.engine.accounting.work_budget import CALL, TooFineError, WorkBudget
 from planspan.engine.evaluators.atom_lists import TrimAlgebra
 from planspan.engine.evaluators.grid import MAX_CELLS, Grid, on_grid
 from planspan.engine.expression.condensing import Condenser, exactly
@@ -16,7 +16,7 @@ from planspan.engine.expression.random_times import (
     Finite,
     Max,
     Mix,
-    Span,
+    RandomTime,
     compute,
     finite,
     has_law,
@@ -28,7 +28,7 @@ from planspan.engine.network.conditioning import Side
 from planspan.engine.network.node_reduction import tree_behind, untangled
 from planspan.engine.network.series_parallel import ends
 from planspan.engine.network.slicing import Treatment, tangle_of
-from planspan.engine.network.subnetworks import Knot, knot_weights, substituted, with_spans
+from planspan.engine.network.subnetworks import Subnetwork, knot_weights, substituted, with_spans
 from planspan.engine.pmf import atoms
 from planspan.engine.pmf.atoms import Atoms
 from planspan.engine.pmf.multiscale import Rough
@@ -36,7 +36,7 @@ from planspan.engine.pmf.multiscale import Rough
 _MOST_OUTCOMES = 2_000_000
 
 
-def exact_law(span: Span, limit: int = MAX_SUPPORT) -> tuple[Atoms, float]:
+def exact_law(span: RandomTime, limit: int = MAX_SUPPORT) -> tuple[Atoms, float]:
     """The law of a condensed tree of finite laws, and a cap on the round-off in its CDF.
 
     Raises `LimitError` rather than handle more than `limit` values in one step.
@@ -51,7 +51,7 @@ def exact_law(span: Span, limit: int = MAX_SUPPORT) -> tuple[Atoms, float]:
         if step is None:
             raise
     try:
-        (gridded,) = on_grid([span], Grid(step, 0.0, is_lattice=True), Meter(0))
+        (gridded,) = on_grid([span], Grid(step, 0.0, is_lattice=True), WorkBudget(0))
     except TooFineError:
         raise LimitError(f"a sum needs more than {cells:,} values") from None
     held = np.flatnonzero(gridded.masses)
@@ -60,10 +60,10 @@ def exact_law(span: Span, limit: int = MAX_SUPPORT) -> tuple[Atoms, float]:
     ), gridded.losses.round_off
 
 
-def _by_pairs(span: Span, limit: int) -> tuple[Atoms, float]:
+def _by_pairs(span: RandomTime, limit: int) -> tuple[Atoms, float]:
     handled = 0
 
-    def step(node: Span, parts: list[Span]) -> Span:
+    def step(node: RandomTime, parts: list[RandomTime]) -> RandomTime:
         nonlocal handled
         if not parts:
             if not has_law(node):
@@ -83,14 +83,16 @@ def _by_pairs(span: Span, limit: int) -> tuple[Atoms, float]:
     return law, round_off_of(whole)
 
 
-def without_knots(span: Span, condense: Condenser, work: float) -> Span:
+def without_knots(span: RandomTime, condense: Condenser, work: float) -> RandomTime:
     """An equal tree, from all outcomes or all values of the shared spans. Raises `LimitError`."""
-    meter = Meter(work)
+    meter = WorkBudget(work)
     laws = {knot: _knot_law(knot, condense, meter) for knot in knot_weights(span)}
     return substituted(span, laws)
 
 
-def enumerated(knot: Knot, condense: Condenser, most: float, meter: Meter) -> Span | None:
+def enumerated(
+    knot: Subnetwork, condense: Condenser, most: float, meter: WorkBudget
+) -> RandomTime | None:
     """The knot's law from a list of all its outcomes, or `None` if there may be over `most`."""
     spans = [*map(condense, knot.parts)]
     if math.prod(float(shape.values) for shape in outlines(spans)) > most:
@@ -108,7 +110,7 @@ def enumerated(knot: Knot, condense: Condenser, most: float, meter: Meter) -> Sp
     return finite(atoms.collect(reached[sink][held], masses[held]), round_off)
 
 
-def _knot_law(knot: Knot, condense: Condenser, meter: Meter) -> Span:
+def _knot_law(knot: Subnetwork, condense: Condenser, meter: WorkBudget) -> RandomTime:
     if law := enumerated(knot, condense, min(meter.left / 8, _MOST_OUTCOMES), meter):
         return law
     network = tuple(with_spans(knot.network, [*map(condense, knot.parts)]))
@@ -123,14 +125,14 @@ def _knot_law(knot: Knot, condense: Condenser, meter: Meter) -> Span:
 class _ExactAlgebra(TrimAlgebra):
     """Refuses where `TrimAlgebra` would approximate, or when the work runs out."""
 
-    def __init__(self, meter: Meter) -> None:
+    def __init__(self, meter: WorkBudget) -> None:
         super().__init__(MAX_SUPPORT, True, meter)
 
     def check(self, work: float) -> None:
         if work > self._meter.left:
             raise LimitError("the graph has too many combinations of shared durations")
 
-    def leaf(self, span: Span) -> Rough:
+    def leaf(self, span: RandomTime) -> Rough:
         return Rough(*exact_law(tree_behind(span)))
 
     def sum(self, first: Rough, second: Rough) -> Rough:

@@ -14,14 +14,14 @@ from planspan.core.bands import Band, Floats, Interval
 from planspan.core.limits import MAX_SUPPORT
 from planspan.engine.accounting import charges
 from planspan.engine.accounting.charges import Charges
-from planspan.engine.accounting.work_budget import CALL, Meter, TooFineError
+from planspan.engine.accounting.work_budget import CALL, TooFineError, WorkBudget
 from planspan.engine.expression.continuous import Smooth, cell_masses
-from planspan.engine.expression.random_times import Finite, Max, Mix, Span, compute
+from planspan.engine.expression.random_times import Finite, Max, Mix, RandomTime, compute
 from planspan.engine.pmf import rounding_error
 from planspan.engine.pmf.atoms import Atoms, cumulative, histogram
 from planspan.engine.pmf.convolution import UNIT_ROUND_OFF, convolve
 from planspan.engine.pmf.enclosures import Enclosure, common, widened
-from planspan.engine.pmf.rounding_error import NO_DRIFT, Drift
+from planspan.engine.pmf.rounding_error import NO_DRIFT, RoundingError
 
 # A transform needs several arrays of this many cells.
 MAX_CELLS = MAX_SUPPORT * 3 // 5
@@ -49,7 +49,7 @@ class Gridded(NamedTuple):
 
     origin: float
     masses: Floats
-    drift: Drift
+    drift: RoundingError
     losses: Losses
 
 
@@ -62,10 +62,10 @@ class Grid:
     is_lattice: bool = False
 
 
-def on_grid(roots: Sequence[Span], grid: Grid, meter: Meter) -> list[Gridded]:
+def on_grid(roots: Sequence[RandomTime], grid: Grid, meter: WorkBudget) -> list[Gridded]:
     """The grid laws of condensed expressions. Raises `TooFineError`."""
 
-    def step(span: Span, parts: list[Gridded]) -> Gridded:
+    def step(span: RandomTime, parts: list[Gridded]) -> Gridded:
         if not parts:
             law = _leaf(span, grid)
         elif isinstance(span, Mix):
@@ -80,7 +80,7 @@ def on_grid(roots: Sequence[Span], grid: Grid, meter: Meter) -> list[Gridded]:
     return compute(roots, step)
 
 
-def enclosure_of(span: Span, law: Gridded, step: float, risk: float) -> Enclosure:
+def enclosure_of(span: RandomTime, law: Gridded, step: float, risk: float) -> Enclosure:
     """Both sides for `span`: the grid CDF, moved earlier and later by the rounding error's range.
 
     The error leaves that range with probability at most `risk`, which is charged.
@@ -106,7 +106,7 @@ def enclosure_of(span: Span, law: Gridded, step: float, risk: float) -> Enclosur
     return Enclosure(widened(band, owed, owed, support), common(means, support))
 
 
-def _leaf(span: Span, grid: Grid) -> Gridded:
+def _leaf(span: RandomTime, grid: Grid) -> Gridded:
     if isinstance(span, Smooth):
         return _smooth_leaf(span, grid)
     if not isinstance(span, Finite):
@@ -223,7 +223,7 @@ def _mixture(first: Gridded, second: Gridded, weights: tuple[float, float], grid
     return Gridded(first.origin + start * grid.step, masses, error, losses)
 
 
-def _alignment(first: Gridded, second: Gridded, grid: Grid) -> tuple[int, Drift]:
+def _alignment(first: Gridded, second: Gridded, grid: Grid) -> tuple[int, RoundingError]:
     """Put `second` on the cells of `first`: where it starts, and its drift after that move."""
     distance = (second.origin - first.origin) / grid.step
     if abs(distance) > 2**40:

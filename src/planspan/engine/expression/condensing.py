@@ -8,7 +8,7 @@ from planspan.engine.expression.random_times import (
     Finite,
     Max,
     Mix,
-    Span,
+    RandomTime,
     Sum,
     compute,
     constant,
@@ -39,13 +39,13 @@ class Condenser:
 
     def __init__(self, size: int) -> None:
         self._size = size
-        self._done: dict[Span, Span] = {}
-        self._sums: dict[tuple[Span, Span], Span] = {}
+        self._done: dict[RandomTime, RandomTime] = {}
+        self._sums: dict[tuple[RandomTime, RandomTime], RandomTime] = {}
 
-    def __call__(self, span: Span) -> Span:
+    def __call__(self, span: RandomTime) -> RandomTime:
         return compute([span], self._step, operands, self._done)[0]
 
-    def _step(self, span: Span, parts: list[Span]) -> Span:
+    def _step(self, span: RandomTime, parts: list[RandomTime]) -> RandomTime:
         if not parts:
             return span
         if isinstance(span, Mix):
@@ -55,9 +55,9 @@ class Condenser:
         self._done[condensed] = condensed
         return condensed
 
-    def _sum(self, parts: Sequence[Span]) -> Span:
+    def _sum(self, parts: Sequence[RandomTime]) -> RandomTime:
         shift = sum(part.low for part in parts if part.is_fixed)
-        groups: list[Span] = []
+        groups: list[RandomTime] = []
         # Equal spans end up side by side, where their sums coincide and stay small.
         for part in sorted((p for p in parts if not p.is_fixed), key=_finite_first):
             if groups and self._fits(groups[-1], part):
@@ -74,24 +74,24 @@ class Condenser:
             return constant(shift)
         return self._added(heap[0][2], constant(shift)) if shift else heap[0][2]
 
-    def _fits(self, first: Span, second: Span) -> bool:
+    def _fits(self, first: RandomTime, second: RandomTime) -> bool:
         if not isinstance(first, Finite):
             return False
         if not isinstance(second, Finite):
             return second.is_fixed and len(first.atoms.times) <= self._size
         return len(first.atoms.times) * len(second.atoms.times) <= self._size
 
-    def _added(self, first: Span, second: Span) -> Span:
+    def _added(self, first: RandomTime, second: RandomTime) -> RandomTime:
         if (first, second) not in self._sums:
             self._sums[first, second] = self._new_sum(first, second)
         return self._sums[first, second]
 
-    def _new_sum(self, first: Span, second: Span) -> Span:
+    def _new_sum(self, first: RandomTime, second: RandomTime) -> RandomTime:
         rough = total((first, second))
         pair = Pair(rough.low, rough.high, rough.mean, rough.variance, (first, second))
         return exactly(pair) if self._fits(first, second) else pair
 
-    def _maximum(self, parts: Sequence[Span]) -> Span:
+    def _maximum(self, parts: Sequence[RandomTime]) -> RandomTime:
         if known := [part for part in parts if has_law(part)]:
             joint = longest(known)
             others = (part for part in parts if not has_law(part))
@@ -100,7 +100,7 @@ class Condenser:
             parts = [longest(parts[index : index + 2]) for index in range(0, len(parts), 2)]
         return parts[0]
 
-    def _mixture(self, weights: Sequence[float], parts: Sequence[Span]) -> Span:
+    def _mixture(self, weights: Sequence[float], parts: Sequence[RandomTime]) -> RandomTime:
         values = sum(len(part.atoms.times) for part in parts if isinstance(part, Finite))
         if all(map(has_law, parts)) and values <= 4 * self._size:
             return exactly(mix) if (mix := mixture(weights, parts)).parts else mix
@@ -110,11 +110,11 @@ class Condenser:
         return cases[0][1]
 
 
-def _finite_first(span: Span) -> tuple[bool, float]:
+def _finite_first(span: RandomTime) -> tuple[bool, float]:
     return not isinstance(span, Finite), span.variance
 
 
-def exactly(span: Span) -> Span:
+def exactly(span: RandomTime) -> RandomTime:
     """A sum, maximum or mixture of finite laws, as one finite law."""
     laws = [law for part in span.parts if (law := law_of(part))]
     weights = weights_of(span)
@@ -126,6 +126,6 @@ def exactly(span: Span) -> Span:
     return finite(law, sum(map(operator.mul, weights, errors)))
 
 
-def _either(cases: Sequence[tuple[float, Span]]) -> tuple[float, Span]:
+def _either(cases: Sequence[tuple[float, RandomTime]]) -> tuple[float, RandomTime]:
     both = sum(weight for weight, _ in cases)
     return both, mixture([weight / both for weight, _ in cases], [part for _, part in cases])

@@ -10,7 +10,7 @@ from planspan.core.bands import Floats
 from planspan.core.distributions import Continuous
 from planspan.core.errors import LimitError, PlanspanError
 from planspan.core.limits import MAX_TIME
-from planspan.engine.expression.random_times import Span, finite
+from planspan.engine.expression.random_times import RandomTime, finite
 from planspan.engine.pmf.atoms import Atoms
 
 _UNIMODAL = frozenset(
@@ -20,7 +20,7 @@ _OUTLINE_CELLS = 256
 
 
 @dataclass(slots=True, eq=False)
-class Smooth(Span):
+class Smooth(RandomTime):
     """A continuous `law` conditioned on `[low, high]`, between coarse `early` and `late` laws."""
 
     law: Any

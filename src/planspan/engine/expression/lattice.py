@@ -6,18 +6,20 @@ from fractions import Fraction
 import numpy as np
 
 from planspan.engine.expression.continuous import Smooth
-from planspan.engine.expression.random_times import Finite, Span, Sum, walk
+from planspan.engine.expression.random_times import Finite, RandomTime, Sum, walk
 
 # Relative errors carry over unchanged to sums and maxima, and this is far below TIME_TOLERANCE.
 _ON_LATTICE = 1e-12
 
 
-def tree_lattice(roots: Sequence[Span], finest: float) -> float | None:
+def tree_lattice(roots: Sequence[RandomTime], finest: float) -> float | None:
     spans = walk(roots)
     return lattice_step(spans, finest, all(isinstance(s, Sum) for s in spans if s.parts))
 
 
-def lattice_step(spans: Collection[Span], finest: float, is_sum: bool = False) -> float | None:
+def lattice_step(
+    spans: Collection[RandomTime], finest: float, is_sum: bool = False
+) -> float | None:
     """The coarsest common step of these subexpressions, unless it is below `finest`.
 
     A plain sum needs a common step only for each term's values above its lowest.

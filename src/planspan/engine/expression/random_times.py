@@ -17,7 +17,7 @@ _T = TypeVar("_T")
 
 
 @dataclass(slots=True, eq=False)
-class Span:
+class RandomTime:
     """A variable that certainly lies in `[low, high]`.
 
     `mean` and `variance` are estimates. They steer choices and never enter a bound.
@@ -27,7 +27,7 @@ class Span:
     high: float
     mean: float
     variance: float
-    parts: tuple["Span", ...] = field(repr=False)
+    parts: tuple["RandomTime", ...] = field(repr=False)
 
     @property
     def is_fixed(self) -> bool:
@@ -35,36 +35,36 @@ class Span:
 
 
 @dataclass(slots=True, eq=False)
-class Finite(Span):
+class Finite(RandomTime):
     """A variable with a known finite law, whose CDF may be off by `round_off`."""
 
     atoms: Atoms
     round_off: float = 0.0
 
 
-class Sum(Span):
+class Sum(RandomTime):
     __slots__ = ()
 
 
-class Max(Span):
+class Max(RandomTime):
     __slots__ = ()
 
 
 @dataclass(slots=True, eq=False)
-class Mix(Span):
+class Mix(RandomTime):
     """`parts[i]` with probability `weights[i]`."""
 
     weights: tuple[float, ...]
 
 
-def constant(time: float) -> Span:
-    return Span(time, time, time, 0.0, ())
+def constant(time: float) -> RandomTime:
+    return RandomTime(time, time, time, 0.0, ())
 
 
 ZERO = constant(0.0)
 
 
-def finite(atoms: Atoms, round_off: float = 0.0) -> Span:
+def finite(atoms: Atoms, round_off: float = 0.0) -> RandomTime:
     times, masses = atoms
     if len(times) == 1:
         return constant(float(times[0]))
@@ -73,22 +73,22 @@ def finite(atoms: Atoms, round_off: float = 0.0) -> Span:
     return Finite(float(times[0]), float(times[-1]), mean, variance, (), atoms, round_off)
 
 
-def has_law(span: Span) -> bool:
+def has_law(span: RandomTime) -> bool:
     return isinstance(span, Finite) or (not span.parts and span.is_fixed)
 
 
-def law_of(span: Span) -> Atoms | None:
+def law_of(span: RandomTime) -> Atoms | None:
     """The span's finite law, if it is known."""
     if isinstance(span, Finite):
         return span.atoms
     return Atoms(np.array([span.low]), np.ones(1)) if span.is_fixed else None
 
 
-def round_off_of(span: Span) -> float:
+def round_off_of(span: RandomTime) -> float:
     return span.round_off if isinstance(span, Finite) else 0.0
 
 
-def total(parts: Sequence[Span]) -> Span:
+def total(parts: Sequence[RandomTime]) -> RandomTime:
     """The sum of independent spans."""
     kept = [part for part in parts if part.high]
     if len(kept) < 2:
@@ -102,7 +102,7 @@ def total(parts: Sequence[Span]) -> Span:
     return constant(low) if low == high else Sum(low, high, mean, variance, tuple(kept))
 
 
-def longest(parts: Sequence[Span]) -> Span:
+def longest(parts: Sequence[RandomTime]) -> RandomTime:
     """The maximum of independent spans, without those that can never exceed another."""
     if not parts:
         return ZERO
@@ -117,7 +117,7 @@ def longest(parts: Sequence[Span]) -> Span:
     return Max(low, max(part.high for part in kept), mean, variance, tuple(kept))
 
 
-def mixture(weights: Sequence[float], parts: Sequence[Span]) -> Span:
+def mixture(weights: Sequence[float], parts: Sequence[RandomTime]) -> RandomTime:
     low, high = min(part.low for part in parts), max(part.high for part in parts)
     if len(parts) == 1 or low == high:
         return parts[0]
@@ -127,12 +127,12 @@ def mixture(weights: Sequence[float], parts: Sequence[Span]) -> Span:
     return Mix(low, high, mean, variance, tuple(parts), tuple(weights))
 
 
-def weights_of(span: Span) -> Sequence[float]:
+def weights_of(span: RandomTime) -> Sequence[float]:
     """How often each part is used when the span is. Errors in the parts add up with these."""
     return span.weights if isinstance(span, Mix) else [1.0] * len(span.parts)
 
 
-def rebuilt(span: Span, parts: Sequence[Span]) -> Span:
+def rebuilt(span: RandomTime, parts: Sequence[RandomTime]) -> RandomTime:
     """The same operation on other parts; the span itself when they are the same."""
     if tuple(parts) == span.parts:
         return span
@@ -158,18 +158,18 @@ def _normal_maximum(
     return mean + gain, max(square - gain * gain, 0.0)
 
 
-def direct_parts(span: Span) -> Sequence[Span]:
+def direct_parts(span: RandomTime) -> Sequence[RandomTime]:
     return span.parts
 
 
 def walk(
-    roots: Iterable[Span],
-    parts_of: Callable[[Span], Sequence[Span]] = direct_parts,
-    known: Iterable[Span] = (),
-) -> dict[Span, Sequence[Span]]:
+    roots: Iterable[RandomTime],
+    parts_of: Callable[[RandomTime], Sequence[RandomTime]] = direct_parts,
+    known: Iterable[RandomTime] = (),
+) -> dict[RandomTime, Sequence[RandomTime]]:
     """Each distinct subexpression with its parts, parts first. Stops at `known` spans."""
-    done: dict[Span, Sequence[Span]] = {}
-    stack: list[tuple[Span, Sequence[Span] | None]] = [(root, None) for root in roots]
+    done: dict[RandomTime, Sequence[RandomTime]] = {}
+    stack: list[tuple[RandomTime, Sequence[RandomTime] | None]] = [(root, None) for root in roots]
     while stack:
         span, parts = stack.pop()
         if parts is not None:
@@ -182,10 +182,10 @@ def walk(
 
 
 def compute(
-    roots: Sequence[Span],
-    step: Callable[[Span, list[_T]], _T],
-    parts_of: Callable[[Span], Sequence[Span]] = direct_parts,
-    memo: dict[Span, _T] | None = None,
+    roots: Sequence[RandomTime],
+    step: Callable[[RandomTime, list[_T]], _T],
+    parts_of: Callable[[RandomTime], Sequence[RandomTime]] = direct_parts,
+    memo: dict[RandomTime, _T] | None = None,
 ) -> list[_T]:
     """The value of each root, from the leaves up and without recursion.
 
@@ -193,7 +193,7 @@ def compute(
     """
     values = {} if memo is None else memo
     order = walk(roots, parts_of, values)
-    last_user: dict[Span, Span | None] = {}
+    last_user: dict[RandomTime, RandomTime | None] = {}
     if memo is None:
         last_user = {part: span for span, parts in order.items() for part in parts}
         last_user.update(dict.fromkeys(roots))
@@ -206,7 +206,7 @@ def compute(
     return [values[root] for root in roots]
 
 
-def operands(span: Span) -> Sequence[Span]:
+def operands(span: RandomTime) -> Sequence[RandomTime]:
     """The parts of a span, with sums inside a sum and maxima inside a maximum opened."""
     kind = type(span)
     if kind is not Sum and kind is not Max:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from planspan.core.bands import Interval
-from planspan.engine.expression.random_times import Finite, Max, Mix, Span, compute
+from planspan.engine.expression.random_times import Finite, Max, Mix, RandomTime, compute
 from planspan.engine.pmf.atoms import mean_of
 
 
-class Outline(NamedTuple):
+class Summary(NamedTuple):
     """`mean` is certain. The other figures guide the choice of regime and resolution."""
 
     mean: Interval
@@ -28,18 +28,20 @@ class Outline(NamedTuple):
         return max(min(self.roundings, likely + 0.5), 1.0)
 
 
-def outlines(roots: Sequence[Span], memo: dict[Span, Outline] | None = None) -> list[Outline]:
+def outlines(
+    roots: Sequence[RandomTime], memo: dict[RandomTime, Summary] | None = None
+) -> list[Summary]:
     return compute(roots, _outline, memo=memo)
 
 
-def _outline(span: Span, parts: list[Outline]) -> Outline:
+def _outline(span: RandomTime, parts: list[Summary]) -> Summary:
     if isinstance(span, Finite):
         times, masses = span.atoms
         mean = mean_of(span.atoms)
-        return Outline(Interval(mean, mean), 1, len(times), float(masses.max()), 1)
+        return Summary(Interval(mean, mean), 1, len(times), float(masses.max()), 1)
     if not parts:
         ends = Interval(span.low, span.high)
-        return Outline(ends, 0, 1, 1.0, 0) if span.is_fixed else Outline(ends, 1, math.inf, 0.0, 1)
+        return Summary(ends, 0, 1, 1.0, 0) if span.is_fixed else Summary(ends, 1, math.inf, 0.0, 1)
     if len(parts) == 1:
         return parts[0]
     a, b = parts
@@ -48,7 +50,7 @@ def _outline(span: Span, parts: list[Outline]) -> Outline:
         p, q = span.weights
         mean_range = Interval(*(p * x + q * y for x, y in zip(a.mean, b.mean, strict=True)))
         arrays, peak = p * a.arrays + q * b.arrays, max(p * a.peak, q * b.peak)
-        return Outline(mean_range, arrays, a.values + b.values, peak, roundings + 0.2, bias + 0.05)
+        return Summary(mean_range, arrays, a.values + b.values, peak, roundings + 0.2, bias + 0.05)
     arrays = min(a.arrays + b.arrays + 1, 1e100)
     added = Interval(a.mean.lower + b.mean.lower, a.mean.upper + b.mean.upper)
     if isinstance(span, Max):
@@ -60,13 +62,13 @@ def _outline(span: Span, parts: list[Outline]) -> Outline:
         likeness = (fewer + 0.5) / (roundings + 0.5)
         bias += 0.3 * likeness * math.sqrt(fewer + 0.5)
         values, roundings = a.values + b.values, roundings + 0.5 * likeness
-        return Outline(mean_range, arrays, values, peak, roundings, bias)
+        return Summary(mean_range, arrays, values, peak, roundings, bias)
     values = float(a.values) * b.values
-    return Outline(
+    return Summary(
         added, arrays, values, a.peak * b.peak, a.roundings + b.roundings, a.bias + b.bias
     )
 
 
-def _chance_ahead(first: Span, second: Span) -> float:
+def _chance_ahead(first: RandomTime, second: RandomTime) -> float:
     spread = math.sqrt(2 * (first.variance + second.variance))
     return math.erfc((second.mean - first.mean) / spread) / 2 if spread else 0.5

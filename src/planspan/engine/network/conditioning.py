@@ -10,10 +10,10 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Generic, Protocol, TypeVar
 
-from planspan.engine.accounting.work_budget import Meter
-from planspan.engine.expression.random_times import Max, Span, compute
+from planspan.engine.accounting.work_budget import WorkBudget
+from planspan.engine.expression.random_times import Max, RandomTime, compute
 from planspan.engine.network.node_reduction import Shared, Use
-from planspan.engine.network.slicing import Tangle, Treatment
+from planspan.engine.network.slicing import SharedGroup, Treatment
 
 _Law = TypeVar("_Law")
 
@@ -21,7 +21,7 @@ _Law = TypeVar("_Law")
 class Algebra(Protocol[_Law]):
     """Operations on independent laws that err, if at all, toward the side being computed."""
 
-    def leaf(self, span: Span) -> _Law: ...
+    def leaf(self, span: RandomTime) -> _Law: ...
 
     def sum(self, first: _Law, second: _Law) -> _Law: ...
 
@@ -47,29 +47,29 @@ class Side(Generic[_Law]):
 
     def __init__(
         self,
-        tangle: Tangle,
+        tangle: SharedGroup,
         treatments: Mapping[Shared, Treatment],
         algebra: Algebra[_Law],
         is_late: bool,
-        meter: Meter,
+        meter: WorkBudget,
     ) -> None:
         self._tangle, self._algebra, self._is_late, self._meter = tangle, algebra, is_late, meter
         self._treatments = treatments
-        self._laws: dict[Span, _Law] = {}
+        self._laws: dict[RandomTime, _Law] = {}
         # For each shared span being conditioned on: the law of its side uses, and of its main use.
-        self._bound: dict[Span, tuple[_Law, _Law]] = {}
-        self._waiting: dict[Span, list[Shared]] = defaultdict(list)
+        self._bound: dict[RandomTime, tuple[_Law, _Law]] = {}
+        self._waiting: dict[RandomTime, list[Shared]] = defaultdict(list)
         for span, scope in tangle.scopes.items():
             if span in treatments:
                 self._waiting[scope.top].append(span)
 
-    def law(self, root: Span, weight: float = 1.0) -> _Law:
+    def law(self, root: RandomTime, weight: float = 1.0) -> _Law:
         """This side's law of `root`. `weight` compares the current case with an average one."""
 
-        def parts_of(span: Span) -> Sequence[Span]:
+        def parts_of(span: RandomTime) -> Sequence[RandomTime]:
             return () if self._waiting.get(span) else span.parts
 
-        def step(span: Span, parts: list[_Law]) -> _Law:
+        def step(span: RandomTime, parts: list[_Law]) -> _Law:
             if span in self._laws:
                 return self._laws[span]
             if self._waiting.get(span):
@@ -78,7 +78,7 @@ class Side(Generic[_Law]):
 
         return compute([root], step, parts_of, self._laws)[0]
 
-    def _operation(self, span: Span, parts: list[_Law]) -> _Law:
+    def _operation(self, span: RandomTime, parts: list[_Law]) -> _Law:
         algebra = self._algebra
         if isinstance(span, Use):
             if span.parts[0] in self._bound:
@@ -88,7 +88,7 @@ class Side(Generic[_Law]):
             return parts[0] if parts else algebra.leaf(span)
         return algebra.maximum(*parts) if isinstance(span, Max) else algebra.sum(*parts)
 
-    def _conditioned(self, top: Span, weight: float) -> _Law:
+    def _conditioned(self, top: RandomTime, weight: float) -> _Law:
         algebra, shared = self._algebra, self._waiting[top].pop(0)
         count, is_deferred = self._treatments[shared]
         is_deferred &= not self._is_late

@@ -15,14 +15,14 @@ from typing import NamedTuple
 import numpy as np
 
 from planspan.core.bands import Floats
-from planspan.engine.accounting.work_budget import CALL, Meter
+from planspan.engine.accounting.work_budget import CALL, WorkBudget
 from planspan.engine.expression.continuous import Smooth
 from planspan.engine.expression.random_times import (
     ZERO,
     Finite,
     Max,
     Mix,
-    Span,
+    RandomTime,
     Sum,
     compute,
     longest,
@@ -41,7 +41,7 @@ _PATIENCE = 60_000
 _LARGEST = 10_000
 
 
-class Stakes(NamedTuple):
+class Sensitivity(NamedTuple):
     """Estimates of how far the mean moves if a shared span is copied, pinned or deferred."""
 
     copied: float
@@ -50,21 +50,21 @@ class Stakes(NamedTuple):
 
 
 @dataclass(slots=True, eq=False)
-class Input(Span):
+class Input(RandomTime):
     """An arc of the knot, independent of all others."""
 
-    span: Span
+    span: RandomTime
 
 
 @dataclass(slots=True, eq=False)
-class Shared(Span):
+class Shared(RandomTime):
     """Its one part, drawn once for all its uses. No path has two uses of it."""
 
-    stakes: Stakes
+    stakes: Sensitivity
 
 
 @dataclass(slots=True, eq=False)
-class Use(Span):
+class Use(RandomTime):
     """A use of its one part, which is `Shared`. The main use is the one most often critical."""
 
     is_main: bool
@@ -82,13 +82,15 @@ class _Option(NamedTuple):
     cost: float
     fork: _Fork
     main: int
-    stakes: Stakes
+    stakes: Sensitivity
 
 
-def untangled(network: Network, tilt: float, tolerance: float, seed: int, meter: Meter) -> Span:
+def untangled(
+    network: Network, tilt: float, tolerance: float, seed: int, meter: WorkBudget
+) -> RandomTime:
     """The knot as binary sums and maxima of inputs, constants and uses of shared spans.
 
-    `tilt` weights late runs (or early ones, if negative) for a deadline in a tail. Stakes below
+    `tilt` weights late runs (or early ones, if negative) for a deadline in a tail. Sensitivity below
     `tolerance` are not worth conditioning on. A `seed` other than 0 varies the order at random.
     """
     generator = np.random.default_rng(seed)
@@ -106,12 +108,12 @@ def untangled(network: Network, tilt: float, tolerance: float, seed: int, meter:
     return _binary(_forward(network))
 
 
-def tree_behind(leaf: Span) -> Span:
+def tree_behind(leaf: RandomTime) -> RandomTime:
     """The tree that an input or a constant stands for."""
     return leaf.span if isinstance(leaf, Input) else leaf
 
 
-def _summary(span: Span) -> tuple[float, float, float, float]:
+def _summary(span: RandomTime) -> tuple[float, float, float, float]:
     return span.low, span.high, span.mean, span.variance
 
 
@@ -120,13 +122,13 @@ class _Runs:
 
     def __init__(self, count: int, tolerance: float, generator: np.random.Generator) -> None:
         self._shape, self._tolerance, self._generator = (2, count), tolerance, generator
-        self._runs: dict[Span, Floats] = {}
-        self._laws: dict[Span, Floats] = {}
+        self._runs: dict[RandomTime, Floats] = {}
+        self._laws: dict[RandomTime, Floats] = {}
 
-    def of(self, spans: Sequence[Span]) -> Floats:
+    def of(self, spans: Sequence[RandomTime]) -> Floats:
         return np.array(compute(spans, self._step, memo=self._runs))
 
-    def _step(self, span: Span, parts: list[Floats]) -> Floats:
+    def _step(self, span: RandomTime, parts: list[Floats]) -> Floats:
         if isinstance(span, Input):
             law = compute([span.span], self._drawn, memo=self._laws)[0]
             return self._generator.permutation(law).reshape(self._shape)
@@ -136,7 +138,7 @@ class _Runs:
             return np.full(self._shape, span.low)
         return functools.reduce(np.maximum if isinstance(span, Max) else np.add, parts)
 
-    def _drawn(self, span: Span, parts: list[Floats]) -> Floats:
+    def _drawn(self, span: RandomTime, parts: list[Floats]) -> Floats:
         count = math.prod(self._shape)
         if isinstance(span, Finite | Smooth):
             times, masses = span.atoms if isinstance(span, Finite) else span.early
@@ -150,7 +152,7 @@ class _Runs:
         return functools.reduce(np.maximum if isinstance(span, Max) else np.add, rows)
 
 
-def _cost(stakes: Stakes) -> float:
+def _cost(stakes: Sensitivity) -> float:
     return stakes.copied + min(stakes.pinned, stakes.deferred)
 
 
@@ -175,7 +177,7 @@ def _options(network: Network, lengths: Floats, tilt: float) -> list[_Option]:
         side = np.delete(rests, main, axis=0).max(axis=0)
         stakes = _stakes(drawn, other, rests[main], side, avoiding).dot(weights)
         floor = spread * (0.002 * float(nearness.sum() - nearness[main]) + 1e-6)
-        estimate = Stakes(*(float(stake) + floor for stake in stakes))
+        estimate = Sensitivity(*(float(stake) + floor for stake in stakes))
         options.append(_Option(_cost(estimate), fork, fork.branches[main], estimate))
     return options
 
@@ -223,7 +225,7 @@ def _forks(network: Network) -> list[_Fork]:
     ]
 
 
-def _uses(span: Span, stakes: Stakes, mains: Sequence[bool]) -> list[Span]:
+def _uses(span: RandomTime, stakes: Sensitivity, mains: Sequence[bool]) -> list[RandomTime]:
     if span.is_fixed:
         return [span] * len(mains)
     shared = (Shared(*_summary(span), (span,), stakes),)
@@ -245,32 +247,32 @@ def _bypassed(network: Network, options: Sequence[_Option]) -> Network:
     return reduced([*untouched.values(), *added])
 
 
-def _forward(network: Network) -> Span:
+def _forward(network: Network) -> RandomTime:
     """Share the time of each event in turn among the arcs that leave it."""
     source, sink = ends(network)
     remaining, leaving = {sink: 0.0}, defaultdict(list)
     for arc in reversed(network):
         remaining[arc.tail] = max(remaining.get(arc.tail, 0), arc.span.mean + remaining[arc.head])
         leaving[arc.tail].append(arc)
-    arrivals: dict[int, list[Span]] = defaultdict(list, {source: [ZERO]})
+    arrivals: dict[int, list[RandomTime]] = defaultdict(list, {source: [ZERO]})
     for event, arcs in reversed(leaving.items()):
         time = longest(arrivals.pop(event))
         main = max(arcs, key=lambda arc: arc.span.mean + remaining[arc.head])
-        stakes = Stakes(*[0.1 * math.sqrt(time.variance)] * 3)
+        stakes = Sensitivity(*[0.1 * math.sqrt(time.variance)] * 3)
         for arc, use in zip(arcs, _uses(time, stakes, [a is main for a in arcs]), strict=True):
             arrivals[arc.head].append(total((use, arc.span)))
     return longest(arrivals[sink])
 
 
-def _binary(root: Span) -> Span:
+def _binary(root: RandomTime) -> RandomTime:
     """Regroup so that conditioning on a span with high stakes repeats as little as possible."""
     # Uses that could never be longest are gone, perhaps the main one too.
-    uses: dict[Span, list[Use]] = defaultdict(list)
+    uses: dict[RandomTime, list[Use]] = defaultdict(list)
     for use in (span for span in walk([root]) if isinstance(span, Use)):
         uses[use.parts[0]].append(use)
     mains = {max(group, key=lambda use: use.is_main) for group in uses.values()}
 
-    def step(span: Span, parts: list[tuple[float, Span]]) -> tuple[float, Span]:
+    def step(span: RandomTime, parts: list[tuple[float, RandomTime]]) -> tuple[float, RandomTime]:
         if not parts:
             return 0.0, span
         stake = max(stake for stake, _ in parts)

@@ -12,7 +12,7 @@ import numpy as np
 
 from planspan.core.bands import Floats
 from planspan.engine.expression.continuous import Smooth
-from planspan.engine.expression.random_times import Finite, Max, Mix, Span, Sum, compute
+from planspan.engine.expression.random_times import Finite, Max, Mix, RandomTime, Sum, compute
 from planspan.engine.network.series_parallel import Network, ends, long_paths, without
 
 _RATES = 12
@@ -29,7 +29,7 @@ def pruned(network: Network, allowance: float) -> tuple[Network, float]:
     Removing arcs only shortens, so `F_pruned - risk <= F <= F_pruned`.
     """
     rates = _rates(network)
-    generating: dict[Span, Floats] = {}
+    generating: dict[RandomTime, Floats] = {}
     spent = 0.0
     for remaining in range(_ROUNDS, 0, -1):
         if len(network) == 1:
@@ -57,7 +57,7 @@ def _rates(network: Network) -> Floats:
     return np.outer((1, -1), np.geomspace(smallest, largest, _RATES))
 
 
-def _log_moments(span: Span, parts: list[Floats], rates: Floats) -> Floats:
+def _log_moments(span: RandomTime, parts: list[Floats], rates: Floats) -> Floats:
     """Upper bounds on `log E[exp(rate * X)]`."""
     if isinstance(span, Sum):
         return np.asarray(sum(parts))

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
-from planspan.engine.expression.random_times import ZERO, Span, longest, total
+from planspan.engine.expression.random_times import ZERO, RandomTime, longest, total
 
 
 class Arc(NamedTuple):
@@ -12,14 +12,14 @@ class Arc(NamedTuple):
 
     tail: int
     head: int
-    span: Span
+    span: RandomTime
 
 
 # Arcs sorted by tail, then head. The lowest event is the source and the highest the sink.
 Network: TypeAlias = tuple[Arc, ...]
 
 
-def network_of(spans: Sequence[Span], predecessors: Sequence[Sequence[int]]) -> Network:
+def network_of(spans: Sequence[RandomTime], predecessors: Sequence[Sequence[int]]) -> Network:
     """The reduced network of a task graph.
 
     Tasks that wait for the same tasks start at one event, so a series-parallel order always
@@ -63,10 +63,10 @@ def reduced(arcs: Iterable[Arc]) -> Network:
 
     The longest path stays the same in every outcome.
     """
-    leaving: dict[int, dict[int, Span]] = defaultdict(dict)
-    entering: dict[int, dict[int, Span]] = defaultdict(dict)
+    leaving: dict[int, dict[int, RandomTime]] = defaultdict(dict)
+    entering: dict[int, dict[int, RandomTime]] = defaultdict(dict)
 
-    def connect(tail: int, head: int, span: Span) -> None:
+    def connect(tail: int, head: int, span: RandomTime) -> None:
         beside = leaving[tail].get(head)
         leaving[tail][head] = entering[head][tail] = longest((beside, span)) if beside else span
 
@@ -95,7 +95,7 @@ def reduced(arcs: Iterable[Arc]) -> Network:
     )
 
 
-def _can_bypass(before: dict[int, Span], after: dict[int, Span]) -> bool:
+def _can_bypass(before: dict[int, RandomTime], after: dict[int, RandomTime]) -> bool:
     if len(before) == 1 and (len(after) == 1 or next(iter(before.values())).is_fixed):
         return True
     return len(after) == 1 and next(iter(after.values())).is_fixed

@@ -5,8 +5,8 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from planspan.engine.expression.random_times import Max, Span, compute, walk
-from planspan.engine.network.node_reduction import Shared, Stakes
+from planspan.engine.expression.random_times import Max, RandomTime, compute, walk
+from planspan.engine.network.node_reduction import Sensitivity, Shared
 
 # Only the shared spans with the highest stakes are candidates.
 _CANDIDATES = 20
@@ -17,8 +17,8 @@ _MOST_SLICES = 4096
 class Scope(NamedTuple):
     """The smallest subexpression with all uses of a shared span, and what in it depends on them."""
 
-    top: Span
-    body: tuple[Span, ...]
+    top: RandomTime
+    body: tuple[RandomTime, ...]
 
 
 class Treatment(NamedTuple):
@@ -36,17 +36,17 @@ class Slicing(NamedTuple):
     operations: float
 
 
-class Tangle(NamedTuple):
+class SharedGroup(NamedTuple):
     """An untangled knot. `scopes` lists its candidates for conditioning, outermost first."""
 
-    root: Span
-    nodes: tuple[Span, ...]
+    root: RandomTime
+    nodes: tuple[RandomTime, ...]
     scopes: dict[Shared, Scope]
     # The sets of candidates whose slices multiply, each with the number of operations under it.
     loops: dict[frozenset[Shared], int]
 
 
-def tangle_of(root: Span, candidates: int | None = _CANDIDATES) -> Tangle:
+def tangle_of(root: RandomTime, candidates: int | None = _CANDIDATES) -> SharedGroup:
     import networkx as nx
 
     order = walk([root])
@@ -54,8 +54,8 @@ def tangle_of(root: Span, candidates: int | None = _CANDIDATES) -> Tangle:
     chosen = set(sorted(shared, key=lambda span: -_gap(span.stakes, Treatment()))[:candidates])
     users = nx.DiGraph([(span, part) for span, parts in order.items() for part in parts])
     tops = nx.immediate_dominators(users, root) if chosen else {}
-    open_at: dict[Span, frozenset[Shared]] = {}
-    bodies: dict[Shared, list[Span]] = {span: [] for span in shared if span in chosen}
+    open_at: dict[RandomTime, frozenset[Shared]] = {}
+    bodies: dict[Shared, list[RandomTime]] = {span: [] for span in shared if span in chosen}
     for span, parts in order.items():
         inside = {s for part in parts for s in open_at[part] if tops[s] is not part}
         open_at[span] = frozenset(
@@ -71,13 +71,15 @@ def tangle_of(root: Span, candidates: int | None = _CANDIDATES) -> Tangle:
                 members = wider
             loops[members] = loops.get(members, 0) + 1
     scopes = {span: Scope(tops[span], tuple(body)) for span, body in bodies.items()}
-    return Tangle(root, tuple(order), scopes, loops)
+    return SharedGroup(root, tuple(order), scopes, loops)
 
 
-def value_counts(tangle: Tangle, inputs: Mapping[Span, float]) -> dict[Span, float]:
+def value_counts(
+    tangle: SharedGroup, inputs: Mapping[RandomTime, float]
+) -> dict[RandomTime, float]:
     """How many values each node can take at most, once the candidates inside it are fixed."""
 
-    def step(span: Span, parts: list[float]) -> float:
+    def step(span: RandomTime, parts: list[float]) -> float:
         counts = [1.0 if p in tangle.scopes else n for p, n in zip(span.parts, parts, strict=True)]
         return sum(counts) if isinstance(span, Max) else math.prod(counts)
 
@@ -87,7 +89,11 @@ def value_counts(tangle: Tangle, inputs: Mapping[Span, float]) -> dict[Span, flo
 
 
 def sliced_for(
-    tangle: Tangle, values: Mapping[Span, float], gap: float, operations: float, may_defer: bool
+    tangle: SharedGroup,
+    values: Mapping[RandomTime, float],
+    gap: float,
+    operations: float,
+    may_defer: bool,
 ) -> Slicing:
     """Refine, by the best gain for its cost, until the gap is reached or the operations run out."""
     treatments = dict.fromkeys(tangle.scopes, Treatment())
@@ -128,7 +134,7 @@ def _finer(old: Treatment, values: float, can_defer: bool) -> Iterator[Treatment
         yield old._replace(is_deferred=True)
 
 
-def _gap(stakes: Stakes, treatment: Treatment) -> float:
+def _gap(stakes: Sensitivity, treatment: Treatment) -> float:
     # The share of a bell-shaped law's variance that stays within its slices.
     variance = 2.8 / (treatment.slices + 0.68) ** 2
     early = (
@@ -137,7 +143,7 @@ def _gap(stakes: Stakes, treatment: Treatment) -> float:
     return stakes.copied * variance + early
 
 
-def _operations(tangle: Tangle, treatments: Mapping[Shared, Treatment]) -> float:
+def _operations(tangle: SharedGroup, treatments: Mapping[Shared, Treatment]) -> float:
     """Array operations on both sides. A deferred span adds rows to the early side's."""
     total = 0.0
     for members, count in tangle.loops.items():

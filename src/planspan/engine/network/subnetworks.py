@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from planspan.engine.expression.random_times import (
-    Span,
+    RandomTime,
     compute,
     constant,
     longest,
@@ -25,13 +25,13 @@ from planspan.engine.network.series_parallel import (
 
 
 @dataclass(slots=True, eq=False)
-class Knot(Span):
+class Subnetwork(RandomTime):
     """The longest path of a network. Its parts are the spans of its arcs."""
 
     network: Network
 
 
-def knotted(network: Network) -> Span:
+def knotted(network: Network) -> RandomTime:
     """The longest path of a reduced network, as one span."""
     if len(network) == 1:
         return network[0].span
@@ -44,10 +44,10 @@ def knotted(network: Network) -> Span:
         return constant(lows[sink])
     usual = total([network[index].span for index in long_paths(network, 1)[0]])
     parts = tuple(arc.span for arc in network)
-    return Knot(lows[sink], highs[sink], usual.mean, usual.variance, parts, network)
+    return Subnetwork(lows[sink], highs[sink], usual.mean, usual.variance, parts, network)
 
 
-def decomposed(network: Network) -> Span:
+def decomposed(network: Network) -> RandomTime:
     """The longest path of a reduced network, with its knots as small as they can be."""
     if len(network) == 1:
         return network[0].span
@@ -60,7 +60,7 @@ def decomposed(network: Network) -> Span:
         parts = parts if len(parts) > 1 else []
         joins.append((join, range(len(pieces), len(pieces) + len(parts))))
         pieces.extend(parts)
-    spans: dict[int, Span] = {}
+    spans: dict[int, RandomTime] = {}
     for index, (join, places) in reversed(list(enumerate(joins))):
         spans[index] = (
             join([spans[place] for place in places]) if places else knotted(pieces[index])
@@ -68,35 +68,35 @@ def decomposed(network: Network) -> Span:
     return spans[0]
 
 
-def with_spans(network: Network, spans: Sequence[Span]) -> list[Arc]:
+def with_spans(network: Network, spans: Sequence[RandomTime]) -> list[Arc]:
     return [Arc(arc.tail, arc.head, span) for arc, span in zip(network, spans, strict=True)]
 
 
-def with_parts(span: Span, parts: Sequence[Span]) -> Span:
+def with_parts(span: RandomTime, parts: Sequence[RandomTime]) -> RandomTime:
     """`rebuilt`, for knots too."""
-    if isinstance(span, Knot):
+    if isinstance(span, Subnetwork):
         return decomposed(reduced(with_spans(span.network, parts)))
     return rebuilt(span, parts)
 
 
-def outside_knots(span: Span) -> Sequence[Span]:
-    return () if isinstance(span, Knot) else span.parts
+def outside_knots(span: RandomTime) -> Sequence[RandomTime]:
+    return () if isinstance(span, Subnetwork) else span.parts
 
 
-def knot_weights(root: Span) -> dict[Knot, float]:
+def knot_weights(root: RandomTime) -> dict[Subnetwork, float]:
     """Each knot with the number of times that an outcome passes it, on average."""
     order = walk([root], outside_knots)
     weights = dict.fromkeys(order, 0.0) | {root: 1.0}
     for span, parts in reversed(order.items()):
         for part, share in zip(parts, weights_of(span), strict=False):
             weights[part] += weights[span] * share
-    return {span: weight for span, weight in weights.items() if isinstance(span, Knot)}
+    return {span: weight for span, weight in weights.items() if isinstance(span, Subnetwork)}
 
 
-def substituted(root: Span, replacements: Mapping[Knot, Span]) -> Span:
+def substituted(root: RandomTime, replacements: Mapping[Subnetwork, RandomTime]) -> RandomTime:
     """The expression with each knot replaced."""
 
-    def step(span: Span, parts: list[Span]) -> Span:
-        return replacements[span] if isinstance(span, Knot) else rebuilt(span, parts)
+    def step(span: RandomTime, parts: list[RandomTime]) -> RandomTime:
+        return replacements[span] if isinstance(span, Subnetwork) else rebuilt(span, parts)
 
     return compute([root], step, outside_knots)[0]

@@ -8,11 +8,11 @@ from planspan.core.bands import Interval
 from planspan.core.distributions import Discrete, fixed
 from planspan.core.tasks import Composite, Structure, Task, TaskGraph, Tree, with_durations
 from planspan.engine.accounting.charges import SHARES, Charges
-from planspan.engine.accounting.work_budget import Meter
+from planspan.engine.accounting.work_budget import WorkBudget
 from planspan.engine.expression.continuous import Smooth, discretized
 from planspan.engine.expression.random_times import (
     Max,
-    Span,
+    RandomTime,
     compute,
     constant,
     finite,
@@ -46,8 +46,8 @@ def published_enclosure(
     early, late = ({leaf: finite(pair[side]) for leaf, pair in laws.items()} for side in (0, 1))
 
     def cases(
-        finite_leaves: Mapping[Any, Span], is_late: bool
-    ) -> Iterator[tuple[float, list[Span]]]:
+        finite_leaves: Mapping[Any, RandomTime], is_late: bool
+    ) -> Iterator[tuple[float, list[RandomTime]]]:
         for weight, times in combinations(list(leaves.ties.values()), cells, is_late):
             drawn = dict(zip(leaves.ties, map(constant, times), strict=True))
             pairs = zip(world.owners, leaves.spans, strict=True)
@@ -65,14 +65,14 @@ def published_enclosure(
 
 
 def _one_side(
-    structure: Structure, spans: Sequence[Span], side: Side, budgets: Budgets, epsilon: float
+    structure: Structure, spans: Sequence[RandomTime], side: Side, budgets: Budgets, epsilon: float
 ) -> tuple[Enclosure, bool]:
     """An enclosure of which only `side` is a bound, and whether the structure is a tree."""
     span = expression(structure, spans)
-    root, risk = without_rare_arcs(span, SHARES.pruning * epsilon, Meter(0))
+    root, risk = without_rare_arcs(span, SHARES.pruning * epsilon, WorkBudget(0))
     knots = knot_weights(root)
     if isinstance(structure, TaskGraph):
-        trees = {k: untangled(k.network, 0.0, math.inf, 0, Meter(0)) for k in knots}
+        trees = {k: untangled(k.network, 0.0, math.inf, 0, WorkBudget(0)) for k in knots}
         tree: Structure = _tree_of(substituted(root, trees), side)
     else:
         tree = with_durations(structure, map(_discrete, spans))
@@ -83,13 +83,13 @@ def _one_side(
     return charged(span, enclosure, Charges(pruning=risk), Charges()), not knots
 
 
-def _tree_of(root: Span, side: Side) -> Tree:
+def _tree_of(root: RandomTime, side: Side) -> Tree:
     """Uses of a shared span become copies for the lower CDF, and are pinned for the upper."""
 
-    def parts_of(span: Span) -> Sequence[Span]:
+    def parts_of(span: RandomTime) -> Sequence[RandomTime]:
         return (span.span,) if isinstance(span, Input) else operands(span)
 
-    def step(span: Span, parts: list[Tree]) -> Tree:
+    def step(span: RandomTime, parts: list[Tree]) -> Tree:
         if isinstance(span, Use) and side == "upper" and not span.is_main:
             return Task(fixed(span.low))
         if len(parts) > 1:
@@ -99,7 +99,7 @@ def _tree_of(root: Span, side: Side) -> Tree:
     return compute([root], step, parts_of)[0]
 
 
-def _discrete(span: Span) -> Discrete:
+def _discrete(span: RandomTime) -> Discrete:
     law = law_of(span)
     assert law is not None
     return Discrete(tuple(law.times.tolist()), tuple(law.masses.tolist()))

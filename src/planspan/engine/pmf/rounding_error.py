@@ -11,16 +11,16 @@ import numpy as np
 
 from planspan.core.bands import Floats, Interval
 
-Drift: TypeAlias = Floats
+RoundingError: TypeAlias = Floats
 
 _RATES = np.geomspace(0.004, 40, 27)
 # The last rate stands for infinity.
 _INVERSE_RATES = np.append(1 / _RATES, 0.0)
 _SIGNS = np.array([[1.0], [-1.0]])
-NO_DRIFT: Drift = np.zeros((2, len(_INVERSE_RATES)))
+NO_DRIFT: RoundingError = np.zeros((2, len(_INVERSE_RATES)))
 
 
-def of_errors(errors: Floats, masses: Floats) -> Drift:
+def of_errors(errors: Floats, masses: Floats) -> RoundingError:
     """The drift of known errors, from their mean, variance and range (Bennett's lemma)."""
     mean = float(errors.dot(masses))
     centered = errors - mean
@@ -34,7 +34,7 @@ def of_errors(errors: Floats, masses: Floats) -> Drift:
     return np.concatenate((worst / _RATES, reach), axis=1) + mean * _SIGNS
 
 
-def of_cells(uneven: float) -> Drift:
+def of_cells(uneven: float) -> RoundingError:
     """The drift of an error within half a step that is uniform but for a share `uneven`."""
     half = _RATES / 2
     share = min(uneven, 1.0)
@@ -42,15 +42,17 @@ def of_cells(uneven: float) -> Drift:
     return np.tile(np.append(np.log(moments) / _RATES, 0.5), (2, 1))
 
 
-def shifted(drift: Drift, steps: float) -> Drift:
+def shifted(drift: RoundingError, steps: float) -> RoundingError:
     return drift + steps * _SIGNS
 
 
-def center(drift: Drift) -> float:
+def center(drift: RoundingError) -> float:
     return float(drift[0, 0] - drift[1, 0]) / 2
 
 
-def of_either(first: Drift, second: Drift, weights: tuple[float, float] = (1.0, 1.0)) -> Drift:
+def of_either(
+    first: RoundingError, second: RoundingError, weights: tuple[float, float] = (1.0, 1.0)
+) -> RoundingError:
     """The drift of a mixture; with unit weights, of an error that lies between two others."""
     blend = np.logaddexp(
         first[:, :-1] * _RATES + math.log(weights[0]),
@@ -62,14 +64,14 @@ def of_either(first: Drift, second: Drift, weights: tuple[float, float] = (1.0, 
     return np.minimum.accumulate(drift[:, ::-1], axis=1)[:, ::-1]
 
 
-def likely_range(drift: Drift, risk: float) -> tuple[Interval, float]:
+def likely_range(drift: RoundingError, risk: float) -> tuple[Interval, float]:
     """A range that `E` passes on either side with at most the returned probability (Chernoff)."""
     above, below = (drift - math.log(risk) * _INVERSE_RATES).min(axis=1)
     is_certain = above >= drift[0, -1] and below >= drift[1, -1]
     return Interval(-float(below), float(above)), 0.0 if is_certain else risk
 
 
-def mean_range(drift: Drift) -> Interval:
+def mean_range(drift: RoundingError) -> Interval:
     """A range for the mean of `E`, by Jensen's inequality."""
     above, below = drift.min(axis=1)
     return Interval(-float(below), float(above))

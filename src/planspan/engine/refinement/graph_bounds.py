@@ -8,14 +8,14 @@ from collections.abc import Mapping
 from planspan.core.bands import Interval
 from planspan.engine.accounting import charges
 from planspan.engine.accounting.charges import SHARES, Charges, combined
-from planspan.engine.accounting.work_budget import CALL, Meter
+from planspan.engine.accounting.work_budget import CALL, WorkBudget
 from planspan.engine.evaluators.exact import enumerated
 from planspan.engine.expression.condensing import Condenser
-from planspan.engine.expression.random_times import Mix, Span, compute, constant, rebuilt
+from planspan.engine.expression.random_times import Mix, RandomTime, compute, constant, rebuilt
 from planspan.engine.expression.summary_statistics import outlines
 from planspan.engine.network.pruning import pruned
 from planspan.engine.network.subnetworks import (
-    Knot,
+    Subnetwork,
     decomposed,
     knot_weights,
     outside_knots,
@@ -23,7 +23,7 @@ from planspan.engine.network.subnetworks import (
 )
 from planspan.engine.pmf.enclosures import Enclosure, common, intersection, spanning, widened
 from planspan.engine.refinement.questions import Question
-from planspan.engine.refinement.subnetwork_solver import Answer, KnotSolver, Request
+from planspan.engine.refinement.subnetwork_solver import Answer, Request, SubnetworkSolver
 from planspan.engine.refinement.tree_bounds import tree_enclosures
 
 # Shares of what the charges leave: for the gap between each knot's sides, and for all rounding.
@@ -36,7 +36,9 @@ _MOST_ROUNDS = 16
 _FEW_OUTCOMES = 20_000
 
 
-def graph_enclosure(span: Span, question: Question, condense: Condenser, meter: Meter) -> Enclosure:
+def graph_enclosure(
+    span: RandomTime, question: Question, condense: Condenser, meter: WorkBudget
+) -> Enclosure:
     """An enclosure within the question's gap, or the best one found when the budget ends."""
     # A charge moves the mean by its share of the whole range, which an outlier makes large.
     allowance = min(question.epsilon, question.mean_gap(span.mean) / (span.high - span.low))
@@ -51,7 +53,9 @@ def graph_enclosure(span: Span, question: Question, condense: Condenser, meter: 
     return charged(span, enclosure, Charges(pruning=risk), Charges())
 
 
-def without_rare_arcs(span: Span, allowance: float, meter: Meter) -> tuple[Span, float]:
+def without_rare_arcs(
+    span: RandomTime, allowance: float, meter: WorkBudget
+) -> tuple[RandomTime, float]:
     """The expression with its knots pruned and taken apart, and the risk that it is shorter."""
     weights = knot_weights(span)
     arcs = sum(weight * len(knot.parts) for knot, weight in weights.items())
@@ -63,7 +67,7 @@ def without_rare_arcs(span: Span, allowance: float, meter: Meter) -> tuple[Span,
     return substituted(span, thinner), total
 
 
-def charged(span: Span, enclosure: Enclosure, down: Charges, up: Charges) -> Enclosure:
+def charged(span: RandomTime, enclosure: Enclosure, down: Charges, up: Charges) -> Enclosure:
     """Encloses `span`, from an enclosure whose lower and upper CDF still owe these charges."""
     (band, mean), below, above = enclosure, charges.owed(down), charges.owed(up)
     support, extent = Interval(span.low, span.high), span.high - min(span.low, float(band.time[0]))
@@ -76,12 +80,12 @@ class _Refinement:
 
     def __init__(
         self,
-        root: Span,
-        knots: Mapping[Knot, float],
+        root: RandomTime,
+        knots: Mapping[Subnetwork, float],
         question: Question,
         allowance: float,
         condense: Condenser,
-        meter: Meter,
+        meter: WorkBudget,
     ) -> None:
         self._root, self._knots, self._question = root, knots, question
         self._condense, self._meter = condense, meter
@@ -97,7 +101,7 @@ class _Refinement:
         gap = min(question.leeway(root, _APART * question.room), question.mean_gap(root.mean) / 2)
         tilt = min(max(question.deviation(root), -2.5), 2.5)
         self._solvers = {
-            k: KnotSolver(k, condense, tilt, gap * self._shares[k], meter) for k in knots
+            k: SubnetworkSolver(k, condense, tilt, gap * self._shares[k], meter) for k in knots
         }
         peak = outlines([rest])[0].peak * max(s.peak for s in self._solvers.values())
         self._request = Request(
@@ -112,7 +116,7 @@ class _Refinement:
 
     def run(self) -> Enclosure:
         question, meter, best = self._question, self._meter, None
-        answers: dict[Knot, Answer] = {}
+        answers: dict[Subnetwork, Answer] = {}
         for round_ in range(_MOST_ROUNDS):
             before, work = meter.spent, 0.95 * max(meter.left, 0)
             probe = _PROBE * len(self._knots) * _PROBE_GROWTH**round_
@@ -132,7 +136,9 @@ class _Refinement:
         assert best is not None
         return best
 
-    def _answers(self, earlier: Mapping[Knot, Answer], work: float) -> dict[Knot, Answer]:
+    def _answers(
+        self, earlier: Mapping[Subnetwork, Answer], work: float
+    ) -> dict[Subnetwork, Answer]:
         """Easy knots answer first, and pass on the gap and the work that they do not need."""
         request, weights = self._request, self._knots
         needs = {knot: weights[knot] * share for knot, share in self._shares.items()}
@@ -155,7 +161,7 @@ class _Refinement:
             gap -= min(weights[knot] * answers[knot].gap, gap * part)
         return answers
 
-    def _measured(self, answers: Mapping[Knot, Answer]) -> tuple[Enclosure, float]:
+    def _measured(self, answers: Mapping[Subnetwork, Answer]) -> tuple[Enclosure, float]:
         """The enclosure from these answers, and about how much of its gap is due to rounding."""
         question, weights = self._question, self._knots
         apart = sum(weights[knot] * answer.gap for knot, answer in answers.items())
@@ -173,7 +179,7 @@ class _Refinement:
         lagging = early._replace(band=dataclasses.replace(early.band, time=early.band.time + lag))
         return enclosure, question.gap(spanning(early, lagging).band)
 
-    def _tighten(self, answers: Mapping[Knot, Answer], gap: float, rounding: float) -> None:
+    def _tighten(self, answers: Mapping[Subnetwork, Answer], gap: float, rounding: float) -> None:
         request, epsilon = self._request, self._question.epsilon
         apart = sum(self._knots[knot] * answer.gap for knot, answer in answers.items())
         is_limited = any(answer.is_limited for answer in answers.values())
@@ -198,11 +204,15 @@ class _Refinement:
         self._request = request
 
 
-def _two_trees(root: Span, answers: Mapping[Knot, Answer], condense: Condenser) -> list[Span]:
+def _two_trees(
+    root: RandomTime, answers: Mapping[Subnetwork, Answer], condense: Condenser
+) -> list[RandomTime]:
     """The condensed early and late tree. Sums, maxima and mixtures are monotone in their parts."""
 
-    def step(span: Span, parts: list[tuple[Span, Span]]) -> tuple[Span, Span]:
-        if isinstance(span, Knot):
+    def step(
+        span: RandomTime, parts: list[tuple[RandomTime, RandomTime]]
+    ) -> tuple[RandomTime, RandomTime]:
+        if isinstance(span, Subnetwork):
             return answers[span].sides.early, answers[span].sides.late
         differing = [(early, late) for early, late in parts if early is not late]
         if not differing:

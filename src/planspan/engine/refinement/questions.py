@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from planspan.core.bands import Band, Interval
 from planspan.engine.accounting.charges import SHARES
-from planspan.engine.expression.random_times import Span
+from planspan.engine.expression.random_times import RandomTime
 
 
 class Question(NamedTuple):
@@ -31,14 +31,14 @@ class Question(NamedTuple):
     def has_narrow(self, mean: Interval) -> bool:
         return mean.upper - mean.lower <= self.mean_gap(mean.lower)
 
-    def deviation(self, span: Span) -> float:
+    def deviation(self, span: RandomTime) -> float:
         """The standard score of the deadline nearest to the mean, where the CDF is steepest."""
         spread = math.sqrt(span.variance)
         if not self.focus or not spread:
             return 0.0
         return min(((deadline - span.mean) / spread for deadline in self.focus), key=abs)
 
-    def leeway(self, span: Span, gap: float) -> float:
+    def leeway(self, span: RandomTime, gap: float) -> float:
         """About the shift in time that opens `gap`, if the law is near normal."""
         spread = math.sqrt(span.variance) or (span.high - span.low) or 1.0
         density = 0.41 * math.exp(-(min(abs(self.deviation(span)), 10) ** 2) / 2)

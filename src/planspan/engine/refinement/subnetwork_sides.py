@@ -6,41 +6,45 @@ from typing import NamedTuple
 import numpy as np
 
 from planspan.engine.accounting.charges import Charges
-from planspan.engine.accounting.work_budget import Meter, TooFineError
+from planspan.engine.accounting.work_budget import TooFineError, WorkBudget
 from planspan.engine.evaluators.atom_lists import TrimAlgebra
 from planspan.engine.evaluators.cells import CellAlgebra, Row
 from planspan.engine.evaluators.grid import Grid, on_grid
-from planspan.engine.expression.random_times import Max, Span, compute, constant, finite
+from planspan.engine.expression.random_times import Max, RandomTime, compute, constant, finite
 from planspan.engine.network.conditioning import Side
 from planspan.engine.network.node_reduction import Shared, tree_behind
-from planspan.engine.network.slicing import Tangle, Treatment
+from planspan.engine.network.slicing import SharedGroup, Treatment
 from planspan.engine.pmf import rounding_error
 from planspan.engine.pmf.atoms import Atoms, collect
-from planspan.engine.pmf.rounding_error import NO_DRIFT, Drift
+from planspan.engine.pmf.rounding_error import NO_DRIFT, RoundingError
 
 
-class KnotSides(NamedTuple):
+class SubnetworkSides(NamedTuple):
     """Laws around the knot's, but for what the upper and the lower CDF are charged.
 
     `lag` is the time by which rounding alone keeps them apart.
     """
 
-    early: Span
-    late: Span
+    early: RandomTime
+    late: RandomTime
     up: Charges
     down: Charges
     lag: float = 0.0
     is_trimmed: bool = False
 
 
-def leaf_spans(tangle: Tangle) -> dict[Span, Span]:
+def leaf_spans(tangle: SharedGroup) -> dict[RandomTime, RandomTime]:
     """Each input or constant with the tree it stands for."""
     return {s: tree_behind(s) for s in tangle.nodes if not s.parts}
 
 
 def sides_on_grid(
-    tangle: Tangle, treatments: Mapping[Shared, Treatment], grid: Grid, risk: float, meter: Meter
-) -> KnotSides:
+    tangle: SharedGroup,
+    treatments: Mapping[Shared, Treatment],
+    grid: Grid,
+    risk: float,
+    meter: WorkBudget,
+) -> SubnetworkSides:
     """Round each input once, and bound the rounded knot. Raises `TooFineError`.
 
     The true knot differs from the rounded one by the rounding error of some path, which leaves
@@ -60,7 +64,7 @@ def sides_on_grid(
     whole = NO_DRIFT if grid.is_lattice else compute([tangle.root], _drift, memo=errors)[0]
     error, risk = rounding_error.likely_range(whole, risk)
 
-    def side(is_late: bool, operations: float) -> tuple[Span, Charges]:
+    def side(is_late: bool, operations: float) -> tuple[RandomTime, Charges]:
         algebra = CellAlgebra(rows, grid.tail, meter)
         start, masses = Side(tangle, treatments, algebra, is_late, meter).law(tangle.root)[()]
         mass, held = float(masses.sum()), np.flatnonzero(masses)
@@ -75,10 +79,10 @@ def sides_on_grid(
     # Round-off is copied along with the spans that the late side copies.
     copies = compute([tangle.root], lambda _, parts: min(1 + sum(parts), 1e100))[0]
     (early, up), (late, down) = side(False, len(tangle.nodes)), side(True, copies)
-    return KnotSides(early, late, up, down, (error.upper - error.lower) * grid.step)
+    return SubnetworkSides(early, late, up, down, (error.upper - error.lower) * grid.step)
 
 
-def _drift(span: Span, parts: list[Drift]) -> Drift:
+def _drift(span: RandomTime, parts: list[RoundingError]) -> RoundingError:
     if len(parts) == 1:
         return parts[0]
     first, second = parts
@@ -86,8 +90,8 @@ def _drift(span: Span, parts: list[Drift]) -> Drift:
 
 
 def sides_by_trimming(
-    tangle: Tangle, treatments: Mapping[Shared, Treatment], size: int, meter: Meter
-) -> KnotSides:
+    tangle: SharedGroup, treatments: Mapping[Shared, Treatment], size: int, meter: WorkBudget
+) -> SubnetworkSides:
     """Keep about `size` values a law. Raises `TooFineError`."""
     laws: list[Atoms] = []
     charges, largest = [], 0
@@ -97,4 +101,6 @@ def sides_by_trimming(
         laws.append(rough.law._replace(masses=rough.law.masses / rough.law.masses.sum()))
         charges.append(Charges(round_off=min(2 * rough.round_off, 1.0)))
         largest = max(largest, algebra.largest)
-    return KnotSides(finite(laws[0]), finite(laws[1]), charges[0], charges[1], 0.0, largest > size)
+    return SubnetworkSides(
+        finite(laws[0]), finite(laws[1]), charges[0], charges[1], 0.0, largest > size
+    )

@@ -3,18 +3,24 @@
 import math
 from typing import NamedTuple
 
-from planspan.engine.accounting.work_budget import CALL, Meter, TooFineError
+from planspan.engine.accounting.work_budget import CALL, TooFineError, WorkBudget
 from planspan.engine.evaluators.atom_lists import MAX_SIZE
 from planspan.engine.evaluators.grid import Grid
 from planspan.engine.expression.condensing import Condenser
 from planspan.engine.expression.lattice import lattice_step
-from planspan.engine.expression.random_times import Span, walk
-from planspan.engine.expression.summary_statistics import Outline, outlines
+from planspan.engine.expression.random_times import RandomTime, walk
+from planspan.engine.expression.summary_statistics import Summary, outlines
 from planspan.engine.network.node_reduction import untangled
-from planspan.engine.network.slicing import Slicing, Tangle, sliced_for, tangle_of, value_counts
-from planspan.engine.network.subnetworks import Knot, with_spans
+from planspan.engine.network.slicing import (
+    SharedGroup,
+    Slicing,
+    sliced_for,
+    tangle_of,
+    value_counts,
+)
+from planspan.engine.network.subnetworks import Subnetwork, with_spans
 from planspan.engine.refinement.subnetwork_sides import (
-    KnotSides,
+    SubnetworkSides,
     leaf_spans,
     sides_by_trimming,
     sides_on_grid,
@@ -44,16 +50,16 @@ class Request(NamedTuple):
 class Answer(NamedTuple):
     """The sides, the estimated gap between their means, whether work limited it, and the work."""
 
-    sides: KnotSides
+    sides: SubnetworkSides
     gap: float
     is_limited: bool
     work: float
 
 
 class _Order(NamedTuple):
-    tangle: Tangle
-    outline: Outline
-    values: dict[Span, float]
+    tangle: SharedGroup
+    outline: Summary
+    values: dict[RandomTime, float]
 
 
 class _Choice(NamedTuple):
@@ -65,11 +71,11 @@ class _Choice(NamedTuple):
     work: float
 
 
-class KnotSolver:
+class SubnetworkSolver:
     """Answers ever finer requests, and learns what its operations really cost."""
 
     def __init__(
-        self, knot: Knot, condense: Condenser, tilt: float, gap: float, meter: Meter
+        self, knot: Subnetwork, condense: Condenser, tilt: float, gap: float, meter: WorkBudget
     ) -> None:
         self._network = tuple(with_spans(knot.network, [*map(condense, knot.parts)]))
         self._tilt, self._meter = tilt, meter

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 from planspan.core.bands import Interval
 from planspan.engine.accounting.charges import SHARES
-from planspan.engine.accounting.work_budget import CALL, Meter, TooFineError
+from planspan.engine.accounting.work_budget import CALL, TooFineError, WorkBudget
 from planspan.engine.evaluators.atom_lists import MAX_SIZE, trimmed_enclosure
 from planspan.engine.evaluators.exact import exact_law
 from planspan.engine.evaluators.grid import MAX_CELLS, Grid, enclosure_of, on_grid
 from planspan.engine.expression.lattice import tree_lattice
-from planspan.engine.expression.random_times import Span, has_law, walk
-from planspan.engine.expression.summary_statistics import Outline, outlines
+from planspan.engine.expression.random_times import RandomTime, has_law, walk
+from planspan.engine.expression.summary_statistics import Summary, outlines
 from planspan.engine.pmf.atoms import Atoms
 from planspan.engine.pmf.enclosures import Enclosure, around, common, intersection, laws_around
 from planspan.engine.refinement.questions import Question
@@ -23,12 +23,14 @@ _LARGE_SUBTREE = 200
 _HOPELESS = 3e8
 
 
-def exact_enclosure(span: Span) -> Enclosure:
+def exact_enclosure(span: RandomTime) -> Enclosure:
     """Both sides at once, apart only by round-off. Raises `LimitError`."""
     return around(*exact_law(span), Interval(span.low, span.high))
 
 
-def tree_enclosures(roots: Sequence[Span], question: Question, meter: Meter) -> list[Enclosure]:
+def tree_enclosures(
+    roots: Sequence[RandomTime], question: Question, meter: WorkBudget
+) -> list[Enclosure]:
     """Enclosures of condensed trees, each within the question's gap unless a limit is reached."""
     shapes = outlines(roots)
     if all(_is_small(root, shape) for root, shape in zip(roots, shapes, strict=True)):
@@ -62,7 +64,7 @@ def tree_enclosures(roots: Sequence[Span], question: Question, meter: Meter) -> 
         )
 
 
-def _is_small(root: Span, shape: Outline) -> bool:
+def _is_small(root: RandomTime, shape: Summary) -> bool:
     return shape.values <= _FEW_VALUES or has_law(root)
 
 
@@ -70,7 +72,11 @@ class _Grids:
     """Ever finer grids. `cost` forecasts the work to reach the gap, and is infinite at the end."""
 
     def __init__(
-        self, roots: Sequence[Span], shapes: Sequence[Outline], question: Question, meter: Meter
+        self,
+        roots: Sequence[RandomTime],
+        shapes: Sequence[Summary],
+        question: Question,
+        meter: WorkBudget,
     ) -> None:
         self._roots, self._question, self._meter = roots, question, meter
         self._risk = SHARES.rounding * question.epsilon
@@ -121,11 +127,15 @@ class _Trims:
     """Ever larger supports, with the same interface as `_Grids`."""
 
     def __init__(
-        self, roots: Sequence[Span], shapes: Sequence[Outline], question: Question, meter: Meter
+        self,
+        roots: Sequence[RandomTime],
+        shapes: Sequence[Summary],
+        question: Question,
+        meter: WorkBudget,
     ) -> None:
         self._roots, self._question, self._meter = roots, question, meter
         self._size = max(_FIRST_SIZE, min(round(2 / question.epsilon), 4096))
-        self._known: dict[Span, tuple[Atoms, Atoms]] | None = None
+        self._known: dict[RandomTime, tuple[Atoms, Atoms]] | None = None
         self.cost = sum(shape.arrays for shape in shapes) * (10 * CALL + 100 * self._size)
 
     def attempt(self) -> list[Enclosure]:
@@ -145,13 +155,13 @@ class _Trims:
 
 
 def _smooth_subtrees(
-    root: Span, question: Question, meter: Meter
-) -> dict[Span, tuple[Atoms, Atoms]]:
+    root: RandomTime, question: Question, meter: WorkBudget
+) -> dict[RandomTime, tuple[Atoms, Atoms]]:
     """Early and late laws, from the grid, of large subtrees with no heavy atom or outlier."""
-    shapes: dict[Span, Outline] = {}
+    shapes: dict[RandomTime, Summary] = {}
     outlines([root], shapes)
 
-    def is_smooth(span: Span) -> bool:
+    def is_smooth(span: RandomTime) -> bool:
         shape = shapes[span]
         is_tame = span.high <= 20 * span.mean and shape.peak < question.epsilon / 1000
         return span is not root and shape.arrays > _LARGE_SUBTREE and is_tame

@@ -11,7 +11,7 @@ from planspan.core.tasks import Composite, Structure, TaskGraph, fold
 from planspan.engine.accounting import charges
 from planspan.engine.accounting.charges import Charges
 from planspan.engine.expression.continuous import truncated
-from planspan.engine.expression.random_times import Span, constant, finite, longest, total
+from planspan.engine.expression.random_times import RandomTime, constant, finite, longest, total
 from planspan.engine.network.series_parallel import network_of
 from planspan.engine.network.subnetworks import knotted
 from planspan.engine.pmf.atoms import Atoms, atoms_of
@@ -25,7 +25,7 @@ _OUTLIER = 4
 class _Leaf(NamedTuple):
     """A span, and for the tail cut from it: its probability and bounds on `E[X; tail]`."""
 
-    span: Span
+    span: RandomTime
     mass: float = 0.0
     least: float = 0.0
     most: float = 0.0
@@ -34,8 +34,8 @@ class _Leaf(NamedTuple):
 class Leaves(NamedTuple):
     """A bounded span per task, the tied ones by owner, and the sums over the tails cut off."""
 
-    spans: list[Span]
-    ties: dict[int, Span]
+    spans: list[RandomTime]
+    ties: dict[int, RandomTime]
     cut_mass: float
     cut_mean: Interval
 
@@ -103,13 +103,13 @@ def with_tails(
     return Enclosure(band, Interval(lower, mean.upper + leaves.cut_mean.upper))
 
 
-def expression(structure: Structure, spans: Sequence[Span]) -> Span:
+def expression(structure: Structure, spans: Sequence[RandomTime]) -> RandomTime:
     """The makespan, from a span for each task."""
     if isinstance(structure, TaskGraph):
         return knotted(network_of(spans, structure.predecessors))
     remaining = iter(spans)
 
-    def combine(node: Composite, parts: list[Span]) -> Span:
+    def combine(node: Composite, parts: list[RandomTime]) -> RandomTime:
         return longest(parts) if node.is_parallel else total(parts)
 
     return fold(structure, lambda _: next(remaining), combine)

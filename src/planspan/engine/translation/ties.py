@@ -15,7 +15,7 @@ from planspan.core.limits import MAX_COMBINATIONS
 from planspan.engine.expression.continuous import Smooth, sliced
 from planspan.engine.expression.random_times import (
     Finite,
-    Span,
+    RandomTime,
     compute,
     constant,
     mixture,
@@ -23,7 +23,7 @@ from planspan.engine.expression.random_times import (
     rebuilt,
     walk,
 )
-from planspan.engine.network.subnetworks import Knot, with_parts
+from planspan.engine.network.subnetworks import Subnetwork, with_parts
 from planspan.engine.pmf.atoms import Atoms
 
 _FEWEST_SLICES = 8
@@ -31,19 +31,19 @@ _MAX_REBUILT = 500_000
 
 
 @dataclass(slots=True, eq=False)
-class Tied(Span):
+class Tied(RandomTime):
     """One copy of the time drawn for the task `owner`, whose law is that of `leaf`."""
 
     owner: int
-    leaf: Span
+    leaf: RandomTime
 
 
-def tied(owner: int, leaf: Span) -> Span:
+def tied(owner: int, leaf: RandomTime) -> RandomTime:
     return Tied(leaf.low, leaf.high, leaf.mean, leaf.variance, (), owner, leaf)
 
 
 def combinations(
-    leaves: Sequence[Span], slices: int, is_late: bool, limit: int = MAX_COMBINATIONS
+    leaves: Sequence[RandomTime], slices: int, is_late: bool, limit: int = MAX_COMBINATIONS
 ) -> Iterator[tuple[float, list[float]]]:
     """Each combination of the leaves' values, with its probability.
 
@@ -66,18 +66,20 @@ def combinations(
             yield weight, [time for time, _ in chosen]
 
 
-def untied(root: Span, slices: int, is_late: bool) -> Span:
+def untied(root: RandomTime, slices: int, is_late: bool) -> RandomTime:
     """An expression of independent parts: equal, or one-sided if a tied time is continuous."""
     copies = Counter(span.owner for span in walk([root]) if isinstance(span, Tied))
 
-    def step(span: Span, parts: list[tuple[Span, Counter[int]]]) -> tuple[Span, Counter[int]]:
+    def step(
+        span: RandomTime, parts: list[tuple[RandomTime, Counter[int]]]
+    ) -> tuple[RandomTime, Counter[int]]:
         if isinstance(span, Tied):
             is_alone = copies[span.owner] == 1
             return (span.leaf, Counter()) if is_alone else (span, Counter([span.owner]))
         if not parts:
             return span, Counter()
         spans = [part for part, _ in parts]
-        groups = [list(range(len(parts)))] if isinstance(span, Knot) else _linked(parts)
+        groups = [list(range(len(parts)))] if isinstance(span, Subnetwork) else _linked(parts)
         results, still_open = [], Counter[int]()
         for group in groups:
             joined = with_parts(span, [spans[index] for index in group])
@@ -92,7 +94,7 @@ def untied(root: Span, slices: int, is_late: bool) -> Span:
     return compute([root], step, operands)[0][0]
 
 
-def _linked(parts: Sequence[tuple[Span, Counter[int]]]) -> list[list[int]]:
+def _linked(parts: Sequence[tuple[RandomTime, Counter[int]]]) -> list[list[int]]:
     """The positions of the parts, grouped by the ties between them."""
     from networkx.utils import UnionFind
 
@@ -102,8 +104,8 @@ def _linked(parts: Sequence[tuple[Span, Counter[int]]]) -> list[list[int]]:
     return sorted(sorted(group) for group in groups.to_sets())
 
 
-def _conditioned(span: Span, slices: int, is_late: bool) -> Span:
-    changing: dict[Span, None] = {}
+def _conditioned(span: RandomTime, slices: int, is_late: bool) -> RandomTime:
+    changing: dict[RandomTime, None] = {}
     for node, parts in walk([span]).items():
         if isinstance(node, Tied) or any(part in changing for part in parts):
             changing[node] = None
@@ -113,7 +115,7 @@ def _conditioned(span: Span, slices: int, is_late: bool) -> Span:
     weights, cases = [], []
     for weight, times in combinations(list(leaves.values()), slices, is_late, limit):
         fixed = dict(zip(leaves, map(constant, times), strict=True))
-        new: dict[Span, Span] = {}
+        new: dict[RandomTime, RandomTime] = {}
         for node in changing:
             parts = [new.get(part, part) for part in node.parts]
             new[node] = fixed[node.owner] if isinstance(node, Tied) else with_parts(node, parts)
