@@ -43,7 +43,11 @@ def measured(name: str, plan: planspan.Plan) -> tuple[float, float, float]:
     auto = seconds(lambda: results.append(planspan.evaluate(plan)), repeats=3)
     if not results[0].converged or auto > 1:
         print(f"  {name}: width {results[0].width:.2g} in {auto:.1f} s")
-    return results[0].width, auto, sampling_seconds(plan._structure, results[0].mean.lower)
+    return (
+        results[0].width,
+        auto,
+        sampling_seconds(activities_of(plan).structure, results[0].mean.lower),
+    )
 
 
 def main() -> None:

@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from planspan.core.errors import InvalidPlanError, PlanspanError
+from planspan.core.plans import activities_of
 from planspan.loading import Rejected, load, load_each
 from planspan.reading.models.model_files import read_model
 from planspan.reading.text import read_source
@@ -77,21 +78,21 @@ def test_default_order(loaded, plan, model, texts, order):
 )
 def test_the_domain_and_problem_order_the_tree(loaded, plan, texts, predecessors):
     found = loaded(plan, order="hierarchy", **texts)
-    assert found._structure.predecessors == predecessors
+    assert activities_of(found).structure.predecessors == predecessors
     assert found.timed_actions == (4 if plan == TREE and "domain" not in texts else 3)
     assert any("same object (a)" in w for w in found.warnings) == ("problem" not in texts)
 
 
 def test_a_union_has_the_edges_of_each_rule(loaded):
     found = loaded(TREE, order="Resources, hierarchy")
-    assert found._structure.predecessors == ((), (0,), (0,), (2,))
+    assert activities_of(found).structure.predecessors == ((), (0,), (0,), (2,))
     assert (found.order, found.warnings) == (("resources", "hierarchy"), ())
 
 
 def test_a_tree_that_does_not_fit_is_kept_with_a_warning(loaded):
     swapped = TREE.replace("-> m 0 1", "-> m 0 3").replace("-> m 2 3", "-> m 2 1")
     found = loaded(swapped, order="hierarchy", domain=DOMAIN, problem=PROBLEM)
-    assert found._structure.predecessors == ((), (), (1,), (0,))
+    assert activities_of(found).structure.predecessors == ((), (), (1,), (0,))
     assert "the plan is valid, but not by the task tree" in found.warnings[0]
     assert any("2 task(s) of the printed tree" in warning for warning in found.warnings)
 
@@ -150,7 +151,7 @@ def test_distance_facts_need_no_domain(loaded, problem, name):
     found = loaded(
         "(!drive-truck t x y)", 'extends = "logistics"', problem=problem, problem_name=name
     )
-    values = found._structure.tasks[0].duration.values
+    values = activities_of(found).structure.tasks[0].duration.values
     assert (values[0], values[-1], found.warnings) == (30, 60, ())
 
 
@@ -168,7 +169,7 @@ def test_plans_of_a_transcript_find_their_problems_in_a_set(corpus, tmp_path):
     problems.write_text("\n".join((corpus / part).read_text() for part in parts))
     (tmp_path / "out").write_text(plan)
     (found,) = load(tmp_path / "out", problem=problems, domain=corpus / "domains/logistics.jshop")
-    assert ("plan check", "valid") in found._assumptions
+    assert ("plan check", "valid") in activities_of(found).assumptions
 
 
 def test_one_invalid_plan_does_not_lose_the_others(tmp_path):

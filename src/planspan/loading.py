@@ -1,22 +1,18 @@
 """`load`: from files to plans that are ready to evaluate."""
 
 import os
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from planspan.core.duration_model import Model
 from planspan.core.errors import PlanspanError
-from planspan.core.plans import Decomposition, Edge, Plan, PrintedPlan
-from planspan.core.tasks import TaskGraph
-from planspan.durations.model import Model, Move
+from planspan.core.plans import Activities, Plan
+from planspan.core.printed import PrintedPlan
+from planspan.durations.facts import stated_distances
 from planspan.durations.timing import Timing, time_plan
-from planspan.ordering.hierarchy import hierarchy_edges, shared_objects
+from planspan.ordering.precedence import Precedence, order_plan
 from planspan.ordering.rules import (
-    default_order,
     parse_order,
-    predecessors_of,
-    resource_edges,
-    sequential_edges,
 )
 from planspan.reading.models.model_files import read_model
 from planspan.reading.plans import read_plans
@@ -25,8 +21,6 @@ from planspan.reading.text import Source, read_source
 
 if TYPE_CHECKING:
     from planspan.planning.settings import Setting
-
-_OBJECTS_NAMED = 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,89 +98,56 @@ def load_each(
     loaded: list[Plan | Rejected] = []
     for printed in read_plans(plan):
         try:
-            setting, distances = None, {}
-            if domain or problem:
-                # Most runs need no domain, and should not wait for this import.
-                from planspan.planning.settings import setting_of
-
-                setting = setting_of(printed, domain, problem, problem_name)
-                setting.refuse_if_invalid(plan)
-                printed = setting.plan
-                if problem and any(isinstance(each.time, Move) for each in model.actions.values()):
-                    distances = setting.distances(problem)
-            timing = time_plan(printed, model, distances)
-            loaded.append(_ordered(printed, timing, model, rules, setting))
+            setting = _checked(printed, plan, domain, problem, problem_name)
+            printed = setting.plan if setting else printed
+            timing = time_plan(printed, model, stated_distances(model, setting, problem))
+            precedence = order_plan(printed, timing, model, rules, setting)
+            loaded.append(_assembled(printed, model, setting, timing, precedence))
         except PlanspanError as error:
             placed = error if error.source else type(error)(error.cause, plan.name)
             loaded.append(Rejected(printed.index, placed))
     return loaded
 
 
-def _ordered(
+def _checked(
     printed: PrintedPlan,
-    timing: Timing,
+    text: Source,
+    domain: Source | None,
+    problem: Source | None,
+    problem_name: str | None,
+) -> "Setting | None":
+    if not domain and not problem:
+        return None
+    # Most runs need no domain, and should not wait for this import.
+    from planspan.planning.settings import setting_of
+
+    setting = setting_of(printed, domain, problem, problem_name)
+    setting.refuse_if_invalid(text)
+    return setting
+
+
+def _assembled(
+    printed: PrintedPlan,
     model: Model,
-    rules: tuple[str, ...] | None,
     setting: "Setting | None",
+    timing: Timing,
+    precedence: Precedence,
 ) -> Plan:
-    warnings = []
-    has_domain = bool(setting and setting.domain)
-    rules = rules or default_order(printed.hierarchy is not None, model.states_holds, has_domain)
-    if not rules:
-        rules = ("sequential",)
-        warnings.append(
-            "nothing says which actions may overlap, so they run one after another; "
-            "give `holds` in the model, or a domain (--domain)"
-        )
-    if "resources" in rules and not model.states_holds:
-        raise PlanspanError(f"order 'resources' needs `holds`, which model '{model.name}' lacks")
-    tree = setting.tree(is_needed="hierarchy" in rules) if setting else printed.hierarchy
-    edges = (edge for rule in rules for edge in _edges(rule, timing, tree, setting))
-    predecessors = predecessors_of(len(printed.actions), edges)
-    if rules == ("hierarchy",) and (shared := shared_objects(predecessors, timing.holds)):
-        warnings.append(_sharing_warning(sorted(shared, key=lambda o: o not in timing.vehicles)))
+    activities = Activities(
+        precedence.graph,
+        timing.scenarios,
+        printed.actions,
+        timing.holds,
+        timing.vehicles,
+        precedence.tree,
+        (*timing.assumptions, *(setting.assumptions() if setting else ())),
+    )
     return Plan(
         printed.source,
         printed.index,
         sum(not action.is_bookkeeping for action in printed.actions),
         model.time_unit,
-        rules,
-        (*(setting.warnings if setting else ()), *timing.warnings, *warnings),
-        TaskGraph(timing.tasks, predecessors),
-        timing.scenarios,
-        printed.actions,
-        timing.holds,
-        timing.vehicles,
-        tree,
-        (*timing.assumptions, *(setting.assumptions() if setting else ())),
-    )
-
-
-def _edges(
-    rule: str, timing: Timing, tree: Decomposition | None, setting: "Setting | None"
-) -> Iterator[Edge]:
-    if rule == "resources":
-        return resource_edges(timing.holds)
-    if rule == "sequential" or not timing.tasks:
-        return sequential_edges(len(timing.tasks))
-    if rule == "hierarchy":
-        if tree is None:
-            raise PlanspanError(
-                "order 'hierarchy' needs a task tree, and this plan is flat; to recover its tree, "
-                "give a domain with methods (--domain) and a problem with tasks (--problem)"
-            )
-        return hierarchy_edges(tree)
-    if not setting or not setting.domain:
-        raise PlanspanError("order 'causal' needs the domain (--domain)")
-    from planspan.ordering.causal import causal_edges
-
-    return causal_edges(setting.footprints(setting.domain))
-
-
-def _sharing_warning(shared: list[str]) -> str:
-    names = ", ".join(shared[:_OBJECTS_NAMED])
-    more = f" and {len(shared) - _OBJECTS_NAMED} more" if len(shared) > _OBJECTS_NAMED else ""
-    return (
-        f"parallel branches hold the same object ({names}{more}), so this result lets it be in "
-        f"two places at once; --order hierarchy,resources makes them take turns"
+        precedence.rules,
+        (*(setting.warnings if setting else ()), *timing.warnings, *precedence.warnings),
+        activities,
     )

@@ -5,7 +5,7 @@ import networkx as nx
 import pytest
 
 from planspan.core.errors import LimitError
-from planspan.core.plans import Decomposition
+from planspan.core.printed import Decomposition
 from planspan.ordering import hierarchy
 from planspan.ordering.hierarchy import hierarchy_edges, shared_objects
 from planspan.ordering.rules import predecessors_of

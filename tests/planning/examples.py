@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from planspan.core.plans import term_text
+from planspan.core.terms import term_text
 from planspan.planning.checking import check
 from planspan.reading.domains.locating import read_domain, read_problem
 from planspan.reading.plans import read_plans

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import planspan as ps
 from planspan.core.errors import LimitError, PlanspanError
+from planspan.core.plans import activities_of
 from planspan.core.tasks import Task, tasks_of
 from planspan.reading.structured.json_text import read_json
 from planspan.reading.task_files import is_task_file, read_task_file
@@ -71,7 +72,7 @@ def test_trees_and_graphs_however_they_are_saved(change):
     ],
 )
 def test_duration_forms(form, duration):
-    assert read({"duration": form})._structure == Task(duration)
+    assert activities_of(read({"duration": form})).structure == Task(duration)
 
 
 def test_a_joint_table_needs_cases_only_for_what_can_happen():
@@ -94,7 +95,7 @@ def test_same_as_may_point_both_ways_in_different_scenarios():
 
 def test_names_that_differ_only_in_case_are_different_tasks():
     tasks = {"a": {"duration": 1}, "A": {"duration": 2}, "b": {"duration": 1, "after": "A"}}
-    assert read({"tasks": tasks})._structure.predecessors == ((), (), (1,))
+    assert activities_of(read({"tasks": tasks})).structure.predecessors == ((), (), (1,))
 
 
 @pytest.mark.parametrize(
@@ -159,7 +160,7 @@ def chain(depth, leaf='{"duration": 1}'):
 
 
 def test_depth_up_to_the_limit():
-    assert len(tasks_of(read(chain(100_000))._structure)) == 1
+    assert len(tasks_of(activities_of(read(chain(100_000))).structure)) == 1
     with pytest.raises(LimitError, match="100,000 levels"):
         read(chain(100_001))
     with pytest.raises(PlanspanError, match=r":5001: \.\.\..*negative"):

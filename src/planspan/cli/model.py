@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from planspan.core.errors import NotAPlanError, PlanspanError
-from planspan.core.plans import Action
+from planspan.core.printed import Action
 
 if TYPE_CHECKING:
     from planspan.reading.text import Source

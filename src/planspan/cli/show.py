@@ -15,10 +15,11 @@ from planspan.cli.options import (
     ProblemOption,
     check_standard_input,
 )
+from planspan.core.plans import activities_of
 from planspan.report.terminal.printing import make_console, plain, print_notice
 
 if TYPE_CHECKING:
-    from planspan.durations.model import Model
+    from planspan.core.duration_model import Model
     from planspan.reading.text import Source
 
 TreeOption = Annotated[bool, Option("--tree", help="Print the task tree.")]
@@ -60,7 +61,12 @@ def show(
         None if domain is None else read_source(domain),
     )
     plans = load(order, problem_name)
-    if tree and problem and domain and any(one._actions and not has_tree(one) for one in plans):
+    if (
+        tree
+        and problem
+        and domain
+        and any(activities_of(one).actions and not has_tree(one) for one in plans)
+    ):
         load("hierarchy", problem_name)  # raises the reason why there is no tree
     for warning in dict.fromkeys(warning for one in plans for warning in one.warnings):
         print_notice(plain(warning))
@@ -74,7 +80,7 @@ def show(
 def _covering(default: "Model", text: "Source") -> "Model":
     """A plan of a new domain can be looked at before it has a model."""
     from planspan.core.distributions import fixed
-    from planspan.durations.model import Entry
+    from planspan.core.duration_model import Entry
     from planspan.reading.plans import read_plans
     from planspan.reading.task_files import is_task_file
 

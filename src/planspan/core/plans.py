@@ -1,75 +1,34 @@
-"""Plans: as a planner printed them, and as they stand ready to evaluate."""
+"""A plan that is ready to evaluate: its public face, and what the inner stages read."""
 
-from dataclasses import dataclass, field
-from typing import TypeAlias
+from dataclasses import dataclass, field, replace
 
+from planspan.core.printed import Action, Decomposition
 from planspan.core.scenarios import ScenarioTable
 from planspan.core.tasks import Structure
 
-# A symbol (lower case, no package prefix), a number or a nested list.
-Term: TypeAlias = "str | int | float | tuple[Term, ...]"
-
-# `(earlier, later)` positions in a plan's actions.
-Edge: TypeAlias = tuple[int, int]
-
-_PROTECTIONS = frozenset({"add-protection", "delete-protection"})
-
-
-def term_text(term: Term) -> str:
-    """The term in Lisp syntax."""
-    return f"({' '.join(map(term_text, term))})" if isinstance(term, tuple) else str(term)
-
-
-@dataclass(frozen=True, slots=True)
-class Action:
-    """One step. `name` is lower case without leading `!`; `internal` marks a `!!` operator."""
-
-    name: str
-    arguments: tuple[Term, ...] = ()
-    internal: bool = False
-    line: int | None = field(default=None, compare=False)
-
-    @property
-    def is_bookkeeping(self) -> bool:
-        """Whether the step takes no time and holds nothing."""
-        return self.internal or self.name in _PROTECTIONS
-
-    def __str__(self) -> str:
-        return term_text((self.name, *self.arguments))
-
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Decomposition:
-    """A compound task and its subtasks. An `int` child is a position in the plan's actions.
+class Activities:
+    """A plan's tasks with their durations and order, and what they stand for."""
 
-    The root stands for the problem's task list and has the empty `task`. `ordering` holds
-    `(earlier, later)` positions in `children`, or is `None` when the method is not known.
-    """
-
-    task: tuple[Term, ...]
-    children: tuple["Decomposition | int", ...] = field(repr=False)
-    method: str | None = None
-    ordering: tuple[Edge, ...] | None = None
-
-
-@dataclass(frozen=True, slots=True)
-class PrintedPlan:
-    """What a planner printed: actions in one total order, perhaps with their task tree."""
-
-    source: str
-    index: int
-    actions: tuple[Action, ...]
+    # For planner output, a `TaskGraph` whose step `i` is `actions[i]`.
+    structure: Structure
+    scenarios: tuple[ScenarioTable, ...] = ()
+    # The rest is empty for a task file.
+    actions: tuple[Action, ...] = ()
+    holds: tuple[tuple[str, ...], ...] = ()
+    # The held objects that some move holds, in order of first use.
+    vehicles: tuple[str, ...] = ()
     hierarchy: Decomposition | None = None
-    problem_name: str | None = None
-    warnings: tuple[str, ...] = ()
+    # Label and value, such as ("model", "logistics"), for reports.
+    assumptions: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Plan:
     """A plan with its durations and precedence constraints, as `load` returns it.
 
-    `source`, `index`, `timed_actions`, `time_unit`, `order` and `warnings` mean what they do in
-    the JSON output. The other attributes are internal.
+    Its attributes mean what the keys of the same names do in the JSON output.
     """
 
     source: str
@@ -78,14 +37,14 @@ class Plan:
     time_unit: str | None
     order: tuple[str, ...]
     warnings: tuple[str, ...]
-    # For planner output, a `TaskGraph` whose task `i` is `_actions[i]`.
-    _structure: Structure = field(repr=False)
-    _scenarios: tuple[ScenarioTable, ...] = field(default=(), repr=False)
-    # The rest is empty for a task file.
-    _actions: tuple[Action, ...] = field(default=(), repr=False)
-    _holds: tuple[tuple[str, ...], ...] = field(default=(), repr=False)
-    # The held objects that some move holds, in order of first use.
-    _vehicles: tuple[str, ...] = field(default=(), repr=False)
-    _hierarchy: Decomposition | None = field(default=None, repr=False)
-    # Label and value, such as ("model", "logistics"), for reports.
-    _assumptions: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+    _activities: Activities = field(repr=False)
+
+
+def activities_of(plan: Plan) -> Activities:
+    """The inside of a plan. A function, so that it is no part of the public `Plan`."""
+    return plan._activities
+
+
+def with_activities(plan: Plan, activities: Activities) -> Plan:
+    """The plan's public face on other activities."""
+    return replace(plan, _activities=activities)

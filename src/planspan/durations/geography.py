@@ -2,8 +2,8 @@
 
 import math
 
+from planspan.core.duration_model import Distances, Model
 from planspan.core.errors import PlanspanError, suggestion
-from planspan.durations.model import Distances, Model
 
 PROBLEM = "the problem's facts"
 TABLE = "the model's [distances]"

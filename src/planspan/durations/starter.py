@@ -5,7 +5,8 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
-from planspan.core.plans import Action, Term
+from planspan.core.printed import Action
+from planspan.core.terms import Term
 
 _INTRODUCTION = """\
 # A starter duration model. Every action takes 1 until you say otherwise.

@@ -9,12 +9,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from planspan.core.distributions import Duration, Given, SameAs, checked_time, fixed, uniform
-from planspan.core.errors import LimitError, PlanspanError, suggestion
-from planspan.core.plans import Action, PrintedPlan, term_text
-from planspan.core.scenarios import ScenarioTable
-from planspan.core.tasks import Task
-from planspan.durations import geography
-from planspan.durations.model import (
+from planspan.core.duration_model import (
     ANY_ACTION,
     MAX_GENERATED_VALUES,
     SECONDS,
@@ -26,6 +21,12 @@ from planspan.durations.model import (
     Speed,
     SpeedRange,
 )
+from planspan.core.errors import LimitError, PlanspanError, suggestion
+from planspan.core.printed import Action, PrintedPlan
+from planspan.core.scenarios import ScenarioTable
+from planspan.core.tasks import Task
+from planspan.core.terms import term_text
+from planspan.durations import geography
 
 _INSTANT = fixed(0)
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from planspan.core.limits import MAX_EDGES
-from planspan.core.plans import Edge, Term
+from planspan.core.printed import Edge
+from planspan.core.terms import Term
 from planspan.ordering.rules import too_many_edges
 from planspan.planning.execution.footprints import Footprint
 from planspan.planning.logic.patterns import Index, is_ground, overlap

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from planspan.core.errors import PlanspanError
-from planspan.core.plans import Decomposition, Edge, term_text
+from planspan.core.printed import Decomposition, Edge
+from planspan.core.terms import term_text
 from planspan.planning.htn.tree_walks import bottom_up
 
 _BLOCK = 4096

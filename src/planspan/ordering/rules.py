@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from planspan.core.errors import LimitError, PlanspanError, suggestion
 from planspan.core.limits import MAX_EDGES
-from planspan.core.plans import Edge
+from planspan.core.printed import Edge
 
 RULES = ("resources", "hierarchy", "causal", "sequential")
 

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from planspan.core.plans import Action, Decomposition, PrintedPlan, term_text
+from planspan.core.printed import Action, Decomposition, PrintedPlan
+from planspan.core.terms import term_text
 from planspan.planning.execution.footprints import Footprint, footprint
 from planspan.planning.execution.replay import Replay, replays
 from planspan.planning.htn.agenda import Frame

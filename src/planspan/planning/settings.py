@@ -1,15 +1,15 @@
 """A plan in its setting: what a domain and a problem add to the printed actions."""
 
-import math
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 from planspan.core.errors import InvalidPlanError, PlanspanError
-from planspan.core.plans import Decomposition, PrintedPlan, term_text
+from planspan.core.printed import Decomposition, PrintedPlan
+from planspan.core.terms import term_text
 from planspan.planning.checking import Finding, check
 from planspan.planning.execution.footprints import Footprint, possible_footprints
 from planspan.planning.htn.fitting import fitted
-from planspan.reading.domains.definitions import VALUE, Domain, Problem, conjuncts
+from planspan.reading.domains.definitions import Domain, Problem, conjuncts
 from planspan.reading.domains.locating import problem_names, read_domain, read_problem
 from planspan.reading.text import Source
 
@@ -40,21 +40,6 @@ class Setting:
     def faulty_line(self) -> int | None:
         position = self.finding.position if self.finding else None
         return None if position is None else self.plan.actions[position].line
-
-    def distances(self, text: Source) -> dict[tuple[str, str], float]:
-        """The problem's `(distance a b 12)` and `(= (distance a b) 12)` facts."""
-        found: dict[tuple[str, str], float] = {}
-        for fact, line in self.problem.facts.items() if self.problem else ():
-            match fact[1:] if fact[0] == VALUE else fact:
-                case ("distance", origin, end, length) | ("=", ("distance", origin, end), length):
-                    places = term_text(origin), term_text(end)
-                    if not isinstance(length, int | float) or not 0 <= length < math.inf:
-                        cause = f"a distance must be a number, 0 or more, not '{term_text(length)}'"
-                        raise text.error(cause, line)
-                    if found.setdefault(places, float(length)) != length:
-                        cause = f"a second, different distance from '{places[0]}' to '{places[1]}'"
-                        raise text.error(cause, line)
-        return found
 
     def tree(self, is_needed: bool) -> Decomposition | None:
         """The task tree, with all that the domain and problem say about its ordering."""

@@ -4,7 +4,7 @@ import functools
 import math
 import re
 
-from planspan.core.plans import Term, term_text
+from planspan.core.terms import Term, term_text
 
 _INTEGER = re.compile(r"[-+]?[0-9]{1,300}")
 _DECIMAL = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([edfsl][-+]?[0-9]+)?")

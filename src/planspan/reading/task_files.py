@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from planspan.core.errors import LimitError, PlanspanError, suggestion
 from planspan.core.limits import MAX_EDGES, MAX_NESTING, MAX_TASKS
-from planspan.core.plans import Plan
+from planspan.core.plans import Activities, Plan
 from planspan.core.tasks import Composite, Structure, Task, TaskGraph, Tree, graph
 from planspan.reading.models.duration_forms import (
     DEFAULT_POINTS,
@@ -85,7 +85,7 @@ def read_task_file(source: Source) -> Plan:
     scenarios = Scenarios(top.pop("scenarios").entries(spelled) if "scenarios" in top else {})
     time_unit = read_time_unit(top.pop("time_unit")) if "time_unit" in top else None
     structure, count = _structure(root, top, scenarios)
-    return Plan(source.name, 1, count, time_unit, (), (), structure, scenarios.tables)
+    return Plan(source.name, 1, count, time_unit, (), (), Activities(structure, scenarios.tables))
 
 
 class _Names:

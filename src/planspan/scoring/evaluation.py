@@ -9,7 +9,7 @@ from typing import get_args
 from planspan.core.distributions import checked_number
 from planspan.core.errors import LimitError, PlanspanError, suggestion
 from planspan.core.limits import MAX_RUNS, MIN_EPSILON
-from planspan.core.plans import Plan
+from planspan.core.plans import Activities, Plan, activities_of
 from planspan.core.results import Method, Result, verdict_of
 from planspan.core.scenarios import scenario_tables
 from planspan.core.tasks import Structure, TaskGraph, as_graph, as_tree, tasks_of
@@ -76,9 +76,7 @@ def evaluate(
             converged = question.gap(enclosure.band) <= epsilon
             is_settled = not _undecided(enclosure, deadlines, threshold)
         else:
-            enclosure, converged = enclose(
-                plan._structure, plan._scenarios, method, question, budget
-            )
+            enclosure, converged = _enclosed(plan, method, question, budget)
             is_settled = False
     except PlanspanError as error:
         if error.source is not None or not plan.source:
@@ -111,9 +109,8 @@ def as_plan(plan: Plan | Structure, scenarios: Mapping[str, Mapping[str, float]]
     if isinstance(plan, list | str):
         raise PlanspanError("expected one plan, such as planspan.load(path)[0], or a tree or graph")
     structure = plan if isinstance(plan, TaskGraph) else as_tree(plan)
-    return Plan(
-        "", 1, len(tasks_of(structure)), None, (), (), structure, scenario_tables(scenarios or {})
-    )
+    activities = Activities(structure, scenario_tables(scenarios or {}))
+    return Plan("", 1, len(tasks_of(structure)), None, (), (), activities)
 
 
 def _checked_deadlines(
@@ -146,13 +143,20 @@ def _check_settings(
         raise LimitError(f"runs is {runs:,}; the limit is {MAX_RUNS:,}")
 
 
+def _enclosed(
+    plan: Plan, method: Method, question: Question, budget: float
+) -> tuple[Enclosure, bool]:
+    activities = activities_of(plan)
+    return enclose(activities.structure, activities.scenarios, method, question, budget)
+
+
 def _until_decided(
     plan: Plan, question: Question, deadlines: tuple[float, ...], threshold: float, budget: float
 ) -> Enclosure:
     """Ask ever finer questions about the deadlines that are still undecided."""
     asked, best = Question(max(_ROUGH_EPSILON, question.epsilon)), None
     while True:
-        enclosure, is_reached = enclose(plan._structure, plan._scenarios, "auto", asked, budget)
+        enclosure, is_reached = _enclosed(plan, "auto", asked, budget)
         best = intersection(best, enclosure)
         undecided = _undecided(best, deadlines, threshold)
         if not undecided or not is_reached or question.gap(best.band) <= question.epsilon:
@@ -191,10 +195,11 @@ def _shortfall(
 def _sampled(
     plan: Plan, epsilon: float, seed: int, runs: int | None, confidence: float, draws: float
 ) -> Result:
-    graph = as_graph(plan._structure)
+    activities = activities_of(plan)
+    graph = as_graph(activities.structure)
     affordable = max(int(min(draws / max(len(graph.tasks), 1), MAX_RUNS)), 100)
     runs = runs or min(dkw_runs(0.495 * epsilon, confidence), affordable)
-    enclosure = sampled_enclosure(graph, plan._scenarios, runs, seed, confidence)
+    enclosure = sampled_enclosure(graph, activities.scenarios, runs, seed, confidence)
     converged = enclosure.band.width <= epsilon
     short = f"epsilon {epsilon:g} was not reached with {runs:,} runs; try more runs"
     warnings = plan.warnings if converged else (*plan.warnings, short)

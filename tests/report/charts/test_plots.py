@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from planspan import PlanspanError, evaluate
-from planspan.core.plans import Plan
+from planspan.core.plans import Activities, Plan
 from planspan.core.tasks import task
 from planspan.report.charts.plots import check_plot, plot_figure, save_plot
 from tests.report.examples import RELAY, band, loaded, random_band, result_of
@@ -14,7 +14,7 @@ matplotlib = pytest.importorskip("matplotlib")
 
 
 def entry(name, cdf, **fields):
-    return Plan(name, 1, 1, None, (), (), task(1)), result_of(cdf, **fields)
+    return Plan(name, 1, 1, None, (), (), Activities(task(1))), result_of(cdf, **fields)
 
 
 def words_in(path):

@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 
 from planspan import evaluate, parallel, sequence, task, uniform
+from planspan.core.plans import activities_of
 from planspan.loading import load
 from planspan.report.html.page import report_html
 from planspan.report.text.labels import plan_names
@@ -156,6 +157,6 @@ def test_plans_get_the_shortest_names_that_tell_them_apart(relay):
 def test_a_large_real_plan_has_a_lane_for_each_vehicle_and_a_bar_for_each_action(corpus):
     plan = load(corpus / "random" / "log-ran-55-1.plan", corpus / "geography.toml")[0]
     page = page_for(plan, [1500], epsilon=0.01)
-    assert page.count('class="lane"') == len(plan._vehicles)
+    assert page.count('class="lane"') == len(activities_of(plan).vehicles)
     assert page.count("<rect") == plan.timed_actions
     assert len(page) < 500_000

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 
 from planspan.core.errors import InvalidPlanError, PlanspanError, suggestion
-from planspan.core.plans import Action, Term
+from planspan.core.printed import Action
+from planspan.core.terms import Term
 from planspan.planning.logic.backtracking import UnevaluableError
 from planspan.planning.logic.patterns import BLANK, DOT
 from planspan.planning.logic.unification import Bindings, Scope, as_fact, opened

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from itertools import groupby, islice
 from typing import NamedTuple
 
-from planspan.core.plans import Action, Term, term_text
+from planspan.core.printed import Action
+from planspan.core.terms import Term, term_text
 from planspan.planning.execution.footprints import (
     Footprint,
     atoms_of,

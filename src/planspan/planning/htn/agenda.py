@@ -7,7 +7,8 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from itertools import count
 
-from planspan.core.plans import Decomposition, Term
+from planspan.core.printed import Decomposition
+from planspan.core.terms import Term
 from planspan.planning.htn.lookahead import Lookahead
 from planspan.planning.logic.patterns import is_ground
 from planspan.planning.logic.unification import Bindings, Open, Scope, blanked

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from planspan.core.plans import Action, Decomposition, Term
+from planspan.core.printed import Action, Decomposition
+from planspan.core.terms import Term
 from planspan.planning.htn.lookahead import operator_name
 from planspan.planning.htn.tree_walks import bottom_up
 from planspan.planning.logic.backtracking import (

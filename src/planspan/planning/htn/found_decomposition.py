@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from planspan.core.plans import Action, Decomposition
+from planspan.core.printed import Action, Decomposition
 from planspan.planning.execution.footprints import NO_OPERATION
 from planspan.planning.htn.agenda import Frame, Item
 from planspan.planning.logic.proving import World

@@ -4,7 +4,8 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from planspan.core.plans import Action, Term
+from planspan.core.printed import Action
+from planspan.core.terms import Term
 from planspan.planning.execution.footprints import atoms_of, predicates_behind
 from planspan.planning.logic.backtracking import UnevaluableError
 from planspan.planning.logic.patterns import BLANK, Index, is_ground

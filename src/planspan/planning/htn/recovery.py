@@ -11,7 +11,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-from planspan.core.plans import Action, Decomposition, Term, term_text
+from planspan.core.printed import Action, Decomposition
+from planspan.core.terms import Term, term_text
 from planspan.planning.execution.footprints import NO_OPERATION
 from planspan.planning.htn.agenda import Agenda, Frame, Item
 from planspan.planning.htn.lookahead import Lookahead, is_task, operator_name

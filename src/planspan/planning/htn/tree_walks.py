@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from planspan.core.plans import Decomposition
+from planspan.core.printed import Decomposition
 
 
 class Descent(NamedTuple):

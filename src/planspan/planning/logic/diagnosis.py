@@ -1,6 +1,6 @@
 """Says in the domain's own terms why a condition does not hold."""
 
-from planspan.core.plans import term_text
+from planspan.core.terms import term_text
 from planspan.planning.logic.patterns import BLANK
 from planspan.planning.logic.proving import Proof, World
 from planspan.planning.logic.unification import Scope

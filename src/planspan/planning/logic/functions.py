@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from planspan.core.plans import Term, term_text
+from planspan.core.terms import Term, term_text
 from planspan.planning.logic.backtracking import UnevaluableError
 from planspan.planning.logic.patterns import DOT, overlap
 from planspan.reading.domains.definitions import Language

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from planspan.core.plans import Term
+from planspan.core.terms import Term
 from planspan.planning.logic.backtracking import UnevaluableError
 from planspan.planning.logic.patterns import Index
 from planspan.reading.domains.definitions import Fact

@@ -3,7 +3,7 @@
 import math
 from typing import Generic, TypeVar
 
-from planspan.core.plans import Term
+from planspan.core.terms import Term
 from planspan.reading.domains.definitions import Fact
 
 _T = TypeVar("_T")

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from planspan.core.plans import Term
+from planspan.core.terms import Term
 from planspan.planning.logic.backtracking import (
     SOLVED,
     Backtracker,

@@ -2,7 +2,7 @@
 
 from typing import TypeAlias
 
-from planspan.core.plans import Term
+from planspan.core.terms import Term
 from planspan.planning.logic.backtracking import Trail, UnevaluableError
 from planspan.planning.logic.functions import FUNCTIONS, apply
 from planspan.planning.logic.patterns import BLANK, DOT, is_dotted, is_ground, same_atom

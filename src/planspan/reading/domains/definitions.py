@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, is_dataclass
 from typing import Literal, TypeAlias
 
-from planspan.core.plans import Edge, Term
+from planspan.core.printed import Edge
+from planspan.core.terms import Term
 
 # Predicates of our own, which no file can clash with. `(TYPE truck t1)` types an object,
 # `(VALUE fuel t1 30)` gives a PDDL function's value, and `(PROTECTION fact)` is SHOP's.

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from itertools import pairwise
 
 from planspan.core.errors import PlanspanError, suggestion
-from planspan.core.plans import Edge, Term
+from planspan.core.printed import Edge
+from planspan.core.terms import Term
 from planspan.reading.domains.definitions import (
     TRUE,
     VALUE,

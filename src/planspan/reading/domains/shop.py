@@ -5,7 +5,7 @@ from typing import Literal
 
 from planspan.core.errors import LimitError, PlanspanError
 from planspan.core.limits import MAX_EDGES
-from planspan.core.plans import Edge
+from planspan.core.printed import Edge
 from planspan.reading.domains import pddl
 from planspan.reading.domains.definitions import (
     TRUE,

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from planspan.core import distributions
 from planspan.core.distributions import Duration, Given, SameAs
+from planspan.core.duration_model import MAX_GENERATED_VALUES, SECONDS, Points
 from planspan.core.errors import LimitError
 from planspan.core.limits import MAX_POINTS
-from planspan.durations.model import MAX_GENERATED_VALUES, SECONDS, Points
 from planspan.reading.models.scenario_forms import Condition, Scenarios
 from planspan.reading.structured.fields import Field
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from planspan.core.distributions import Duration, fixed
+from planspan.core.duration_model import Entry, Move, Speed, SpeedGiven, SpeedRange
 from planspan.core.errors import suggestion
-from planspan.core.plans import Action
-from planspan.durations.model import Entry, Move, Speed, SpeedGiven, SpeedRange
+from planspan.core.printed import Action
 from planspan.reading.models.scenario_forms import Condition, Scenarios
 from planspan.reading.names import object_name
 from planspan.reading.structured.fields import Field

@@ -8,9 +8,9 @@ from fractions import Fraction
 from pathlib import Path
 
 from planspan.core.distributions import Duration
+from planspan.core.duration_model import ANY_ACTION, SECONDS, Entry, Model, Points
 from planspan.core.errors import LimitError, PlanspanError, suggestion
 from planspan.core.shipped import shipped
-from planspan.durations.model import ANY_ACTION, SECONDS, Entry, Model, Points
 from planspan.reading.models.duration_forms import (
     DEFAULT_POINTS,
     DurationReader,

@@ -5,7 +5,7 @@ import re
 
 from planspan.core.errors import LimitError, NoPlanError, NotAPlanError, PlanspanError
 from planspan.core.limits import MAX_NESTING
-from planspan.core.plans import PrintedPlan
+from planspan.core.printed import PrintedPlan
 from planspan.reading.plans.sequential import is_broken_step
 from planspan.reading.plans.transcript import Search, read_searches
 from planspan.reading.text import Source

@@ -4,7 +4,7 @@ import itertools
 import re
 from typing import Any, NamedTuple
 
-from planspan.core.plans import term_text
+from planspan.core.terms import term_text
 from planspan.reading.plans.sections import Section
 from planspan.reading.plans.syntax import Call, Found, TermBuilder, parse
 from planspan.reading.text import Source

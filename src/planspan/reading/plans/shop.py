@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 from lark import Token
 
-from planspan.core.plans import Decomposition, Term
+from planspan.core.printed import Decomposition
+from planspan.core.terms import Term
 from planspan.reading.names import word_term
 from planspan.reading.plans.sections import Section
 from planspan.reading.plans.syntax import Call, Found, TermBuilder, check_length, parse

@@ -7,7 +7,8 @@ from lark import Token, Transformer, UnexpectedInput, UnexpectedToken
 
 from planspan.core.errors import LimitError
 from planspan.core.limits import MAX_ACTIONS
-from planspan.core.plans import Action, Decomposition, Term, term_text
+from planspan.core.printed import Action, Decomposition
+from planspan.core.terms import Term, term_text
 from planspan.reading.grammars import parser
 from planspan.reading.names import word_term
 from planspan.reading.plans.sections import ABBREVIATED, ABBREVIATION, MAX_TERM_DEPTH, Section

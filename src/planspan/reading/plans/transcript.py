@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from planspan.core.errors import PlanspanError
-from planspan.core.plans import Action
+from planspan.core.printed import Action
 from planspan.reading.names import object_name
 from planspan.reading.plans.hierarchical import read_hierarchical
 from planspan.reading.plans.jshop2 import read_jshop2

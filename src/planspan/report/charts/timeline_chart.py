@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from planspan.core.plans import Plan
+from planspan.core.plans import Plan, activities_of
 from planspan.report.charts.axes import WIDTH, TimeAxis, box, chart, rule, text, text_width
 from planspan.report.charts.figures import COLOURS, GREY, markers
 from planspan.report.charts.markup import element
@@ -83,7 +83,11 @@ def _longest(slots: Sequence[Slot], most: int) -> list[Slot]:
 
 
 def _kind(plan: Plan, slot: Slot) -> str:
-    return plan._actions[slot.step.position].name if plan._actions else "task"
+    return (
+        activities_of(plan).actions[slot.step.position].name
+        if activities_of(plan).actions
+        else "task"
+    )
 
 
 def _main_kinds(plan: Plan, lanes: Sequence[Lane]) -> list[str]:

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from xml.etree.ElementTree import Element
 
-from planspan.core.plans import Plan
+from planspan.core.plans import Plan, activities_of
 from planspan.core.results import Result
 from planspan.report.charts.band_chart import band_chart
 from planspan.report.charts.figures import band_figure
@@ -136,7 +136,7 @@ def _timelines(
     )
     if left_out:
         caption += f" Not drawn, for lack of room: {counted(left_out, 'step')}."
-    return captioned(picture, caption, colours.items() if plan._actions else ())
+    return captioned(picture, caption, colours.items() if activities_of(plan).actions else ())
 
 
 def _reasons(explanation: Explanation) -> list[Element]:
@@ -163,7 +163,7 @@ def _tree(plan: Plan, critical: Mapping[int | None, float]) -> list[Element]:
             trail[-2].append(trail[-1])
         else:
             trail[-1].append(element("div", *words))
-    notes = [NO_TREE] if plan._actions and not has_tree(plan) else []
+    notes = [NO_TREE] if activities_of(plan).actions and not has_tree(plan) else []
     if left_out := sum(1 for _ in remaining):
         notes.append(f"Not shown: {counted(left_out, 'more row')}. `planspan show` prints all.")
     return [trail[0], *(element("p", note, class_="note") for note in notes)]
@@ -189,7 +189,7 @@ def _assumptions(plan: Plan, result: Result) -> list[tuple[str, str]]:
             f"{plan.source}, plan {plan.index}, {counted(plan.timed_actions, 'timed action')}",
         ),
         *(("order", rule) for rule in rules),
-        *plan._assumptions,
+        *activities_of(plan).assumptions,
         ("durations", "independent, unless tied by a scenario or by same_as"),
         ("start times", "each action starts as soon as all that it waits for has finished"),
         ("deadline", "finishing exactly at the deadline meets it"),

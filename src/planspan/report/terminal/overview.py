@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rich.console import Console
 from rich.text import Text
 
-from planspan.core.plans import Plan
+from planspan.core.plans import Plan, activities_of
 from planspan.report.terminal.printing import counted, plain
 from planspan.report.terminal.timelines import chart_lines, step_lines
 from planspan.report.terminal.tree_view import tree_lines
@@ -19,7 +19,7 @@ _WIDEST = 120
 def print_overview(console: Console, plan: Plan, tree: bool, timelines: bool) -> None:
     """Print the tree, the timelines or both. With neither asked for, the plan decides."""
     if not (tree or timelines):
-        tree = has_tree(plan) or not plan._actions
+        tree = has_tree(plan) or not activities_of(plan).actions
         timelines = not tree
     for line in _lines(plan, tree, timelines, console):
         if console.is_terminal:
@@ -35,7 +35,7 @@ def _lines(plan: Plan, tree: bool, timelines: bool, console: Console) -> Iterato
     order = f"order {', '.join(plan.order)}" if plan.order else "the order of the file"
     if tree:
         yield from tree_lines(outline(plan), ascii_only)
-        if plan._actions and not has_tree(plan):
+        if activities_of(plan).actions and not has_tree(plan):
             yield Text(f"Steps wait for each other by {order}. {NO_TREE}", "dim")
     if timelines and plan.timed_actions:
         schedule = sampled_schedule(steps_of(plan))

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from planspan.core.distributions import Discrete, Duration, Given, SameAs
-from planspan.core.plans import Decomposition, Plan, term_text
+from planspan.core.plans import Plan, activities_of
+from planspan.core.printed import Decomposition
 from planspan.core.tasks import Task, TaskGraph, Tree
+from planspan.core.terms import term_text
 
 # Rows deeper than this are not indented further; they state their depth instead.
 MAX_INDENT = 24
@@ -27,16 +29,19 @@ class Row(NamedTuple):
 
 
 def has_tree(plan: Plan) -> bool:
-    return plan._hierarchy is not None or not isinstance(plan._structure, TaskGraph)
+    return activities_of(plan).hierarchy is not None or not isinstance(
+        activities_of(plan).structure, TaskGraph
+    )
 
 
 def outline(plan: Plan) -> Iterator[Row]:
     """The nodes, parents first. A plan without a tree lists what each step waits for."""
-    if not isinstance(plan._structure, TaskGraph):
-        return _tree_rows(plan._structure, plan.time_unit)
-    if plan._hierarchy is not None:
-        return _hierarchy_rows(plan, plan._structure, plan._hierarchy)
-    return _graph_rows(plan, plan._structure)
+    activities = activities_of(plan)
+    if not isinstance(activities.structure, TaskGraph):
+        return _tree_rows(activities.structure, plan.time_unit)
+    if activities.hierarchy is not None:
+        return _hierarchy_rows(plan, activities.structure, activities.hierarchy)
+    return _graph_rows(plan, activities.structure)
 
 
 def _tree_rows(tree: Tree, unit: str | None) -> Iterator[Row]:
@@ -89,7 +94,10 @@ def _graph_rows(plan: Plan, graph: TaskGraph) -> Iterator[Row]:
 
 
 def _step_row(plan: Plan, graph: TaskGraph, position: int) -> Row:
-    task, action = graph.tasks[position], plan._actions[position] if plan._actions else None
+    task, action = (
+        graph.tasks[position],
+        activities_of(plan).actions[position] if activities_of(plan).actions else None,
+    )
     label = str(action) if action else task.name or f"task {position + 1}"
     if action and action.is_bookkeeping:
         return Row(0, label, "bookkeeping", True, position + 1)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planspan.core.bands import Floats
-from planspan.core.plans import Plan
+from planspan.core.plans import Plan, activities_of
 from planspan.core.scenarios import ScenarioTable
 from planspan.core.tasks import JUNCTION, TaskGraph, as_graph
 from planspan.engine.evaluators.sampling import finish_times, sampled_durations
@@ -54,11 +54,12 @@ class Steps:
 
 
 def steps_of(plan: Plan) -> Steps:
-    graph = as_graph(plan._structure)
-    if plan._actions:
+    activities = activities_of(plan)
+    graph = as_graph(activities.structure)
+    if activities.actions:
         timed = [
             Step(position, position + 1, str(action))
-            for position, action in enumerate(plan._actions)
+            for position, action in enumerate(activities.actions)
             if not action.is_bookkeeping
         ]
     else:
@@ -67,11 +68,11 @@ def steps_of(plan: Plan) -> Steps:
             Step(position, number, task.name or f"task {number}")
             for number, (position, task) in enumerate(tasks, 1)
         ]
-    vehicles: dict[str, list[int]] = {name: [] for name in plan._vehicles}
-    for position, held in enumerate(plan._holds):
+    vehicles: dict[str, list[int]] = {name: [] for name in activities.vehicles}
+    for position, held in enumerate(activities.holds):
         for name in vehicles.keys() & held:
             vehicles[name].append(position)
-    return Steps(graph, plan._scenarios, tuple(timed), vehicles)
+    return Steps(graph, activities.scenarios, tuple(timed), vehicles)
 
 
 class Spread(NamedTuple):

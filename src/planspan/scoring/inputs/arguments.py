@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
+from planspan.core.duration_model import Model
 from planspan.core.plans import Plan
 from planspan.core.results import Method, Result
-from planspan.durations.model import Model
 from planspan.loading import Rejected, load_each
 from planspan.ordering.rules import parse_order
 from planspan.reading.models.model_files import read_model

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from planspan.core.errors import PlanspanError, suggestion
-from planspan.core.plans import Plan
+from planspan.core.printed import Action
 from planspan.core.tasks import JUNCTION, TaskGraph
 
 # Comparing a name with every action of a huge plan would take too long.
@@ -15,18 +15,18 @@ _MOST_COMPARED = 5000
 class Names:
     """The steps of a plan, by number from 1 and by name."""
 
-    def __init__(self, plan: Plan, graph: TaskGraph) -> None:
+    def __init__(self, actions: Sequence[Action], graph: TaskGraph) -> None:
         self._steps = [index for index, task in enumerate(graph.tasks) if task is not JUNCTION]
         self._labels: dict[int, str] = {}
         self._exact: dict[str, list[int]] = defaultdict(list)
         self._loose: dict[str, list[int]] = defaultdict(list)
         for number, index in enumerate(self._steps, 1):
             name = graph.tasks[index].name
-            shown = str(plan._actions[index]) if plan._actions else name
-            self._labels[index] = f"step {number} {shown}" if plan._actions else f"step {number}"
+            shown = str(actions[index]) if actions else name
+            self._labels[index] = f"step {number} {shown}" if actions else f"step {number}"
             if shown is not None:
                 self._loose[_loosely(shown)].append(index)
-            if name is not None and not plan._actions:
+            if name is not None and not actions:
                 self._exact[name].append(index)
                 self._labels[index] = f"'{name}'"
 

@@ -10,7 +10,7 @@ import numpy as np
 from planspan.core.bands import Band, Interval
 from planspan.core.distributions import checked_number, checked_time
 from planspan.core.errors import PlanspanError
-from planspan.core.plans import Plan
+from planspan.core.plans import Activities, Plan, activities_of, with_activities
 from planspan.core.results import Method, Result, Verdict
 from planspan.core.tasks import Structure, as_graph
 from planspan.engine.translation.dependence import worlds
@@ -90,11 +90,10 @@ class Monitor:
         self._threshold = checked_number(threshold, "the threshold")
         self._implied_starts = implied_starts
         self._epsilon, self._method, self._budget = epsilon, method, budget
-        self._graph = as_graph(self._plan._structure)
-        self._names = Names(self._plan, self._graph)
-        self._worlds = [
-            w for w in worlds(self._graph.tasks, self._plan._scenarios) if w.probability
-        ]
+        activities = activities_of(self._plan)
+        self._graph = as_graph(activities.structure)
+        self._names = Names(activities.actions, self._graph)
+        self._worlds = [w for w in worlds(self._graph.tasks, activities.scenarios) if w.probability]
         laws = zip(*(world.durations for world in self._worlds), strict=True)
         self._instant = {i for i, cases in enumerate(laws) if not any(law.high for law in cases)}
         self._has_idled = False
@@ -155,7 +154,7 @@ class Monitor:
         progress = stages(self._graph, reports, self._instant, self._implied_starts)
         beliefs = posterior(self._worlds, progress, reports.now)
         left, tables = remainder(self._graph, progress, reports.now, [b.world for b in beliefs])
-        plan = replace(self._plan, warnings=(), _structure=left, _scenarios=tables, _actions=())
+        plan = with_activities(replace(self._plan, warnings=()), Activities(left, tables))
         result = evaluate(plan, self._epsilon, self._method, budget=self._budget)
         overruns = {finding.task: finding for b in reversed(beliefs) for finding in b.overruns}
         if overruns:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Literal, TypeAlias
 
 from planspan.core.errors import PlanspanError
-from planspan.core.plans import Plan
+from planspan.core.plans import Activities, Plan, activities_of, with_activities
 from planspan.core.results import Method, Result
 from planspan.core.tasks import Composite, Structure, Task, TaskGraph, Tree, fold, tasks_of
 from planspan.scoring.evaluation import as_plan, evaluate
@@ -45,9 +45,10 @@ def consumption(
     if resource not in ("memory", "cost"):
         raise PlanspanError(f"the resource must be 'memory' or 'cost', not {resource!r:.60}")
     plan = as_plan(plan, scenarios)
-    tree = _peak(plan) if resource == "memory" else Composite(False, tasks_of(plan._structure))
+    activities = activities_of(plan)
+    tree = _peak(plan) if resource == "memory" else Composite(False, tasks_of(activities.structure))
     return evaluate(
-        replace(plan, time_unit=None, _structure=tree, _actions=()),
+        with_activities(replace(plan, time_unit=None), Activities(tree, activities.scenarios)),
         epsilon,
         method,
         deadlines=limits,
@@ -62,10 +63,14 @@ def consumption(
 
 def _peak(plan: Plan) -> Tree:
     """The plan's tree with sequence and parallel nodes exchanged."""
-    structure = plan._structure
+    structure = activities_of(plan).structure
     tree = tree_of(structure) if isinstance(structure, TaskGraph) else structure
     if tree is None:
-        advice = "try the order 'hierarchy'" if plan._actions else "write the tasks as a tree"
+        advice = (
+            "try the order 'hierarchy'"
+            if activities_of(plan).actions
+            else "write the tasks as a tree"
+        )
         raise PlanspanError(
             "peak memory needs a plan made of sequences and parallel branches, and this "
             f"precedence graph is not series-parallel; {advice}",
