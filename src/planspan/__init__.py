@@ -87,7 +87,16 @@ __all__ = [
     "validate",
 ]
 
+
+def _result_html(result: Result) -> str:
+    from planspan.report.html.notebook import result_html
+
+    return result_html(result)
+
+
 if not TYPE_CHECKING:  # so that type checkers still flag a misspelled name
+    # Notebooks look for this method. It is attached here because `core` may not import `report`.
+    Result._repr_html_ = _result_html
 
     def __getattr__(name: str) -> object:
         for module, names in _LAZY.items():

@@ -1,1 +1,3 @@
-"""The command line. Internal: the public names are in `planspan`."""
+"""The command line: a module per command. It parses options, calls `scoring` and prints by
+`report`. It may import any other folder.
+"""

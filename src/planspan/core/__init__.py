@@ -1,1 +1,3 @@
-"""Plain values shared by every stage. Internal: the public names are in `planspan`."""
+"""Plain, immutable values that every stage shares: durations, tasks, plans, results and errors.
+It imports nothing else of planspan.
+"""

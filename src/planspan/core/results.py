@@ -84,8 +84,3 @@ class Result:
             return float(self.cdf.time[index]) if index < len(cdf) else math.inf
 
         return Interval(first_time(self.cdf.upper), first_time(self.cdf.lower))
-
-    def _repr_html_(self) -> str:
-        from planspan.report.html.notebook import result_html
-
-        return result_html(self)

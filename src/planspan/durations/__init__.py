@@ -1,1 +1,3 @@
-"""An action's duration and what it holds. Internal: the public names are in `planspan`."""
+"""A model applied to a plan: each action's duration and the objects that it holds.
+It may import `planning`, `reading` and `core`.
+"""

@@ -1,1 +1,3 @@
-"""Trees and graphs to CDF bounds. Internal: the public names are in `planspan`."""
+"""From a task tree or graph to certain bounds on its CDF. `methods` is the way in.
+It knows nothing of planners or files, and imports only `core`.
+"""

@@ -1,1 +1,3 @@
-"""A plan to precedence edges. Internal: the public names are in `planspan`."""
+"""Deordering: from a planner's total order to the precedence constraints that matter.
+It may import `durations`, `planning`, `reading` and `core`.
+"""

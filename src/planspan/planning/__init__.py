@@ -1,1 +1,3 @@
-"""Replaying and decomposing a plan. Internal: the public names are in `planspan`."""
+"""A plan against its domain and problem: is it valid, and by which task tree?
+`settings` is the way in. It may import `reading` and `core`.
+"""

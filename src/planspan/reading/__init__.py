@@ -1,1 +1,3 @@
-"""Bytes to plans, domains and task files. Internal: the public names are in `planspan`."""
+"""From bytes to plans, domains, models and task files, with errors that name file and line.
+It imports only `core`.
+"""

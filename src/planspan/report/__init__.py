@@ -1,1 +1,3 @@
-"""Tables, JSON, plots and HTML. Internal: the public names are in `planspan`."""
+"""Results as people and programs read them. Nothing here computes a bound.
+It may import `scoring` and what that may.
+"""

@@ -1,1 +1,3 @@
-"""Evaluating, ranking, batches, monitoring. Internal: the public names are in `planspan`."""
+"""The questions that users ask of loaded plans. `evaluation` is the one that the others build on.
+It may import `loading`, `engine` and what they may.
+"""

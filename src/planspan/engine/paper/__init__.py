@@ -1,1 +1,3 @@
-"""The algorithms of Cohen, Shimony and Weiss: Trim, Network and GenNetwork."""
+"""The algorithms of Cohen, Shimony and Weiss: Trim, Network and GenNetwork.
+It may import any other folder of the engine.
+"""

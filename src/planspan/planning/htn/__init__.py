@@ -1,0 +1,3 @@
+"""The search for a decomposition that yields a given plan.
+It may import `execution` and what that may.
+"""

@@ -1,1 +1,3 @@
-"""Domains and problems: JSHOP2, SHOP2, SHOP3, PDDL and HDDL, read into one set of types."""
+"""Domains and problems of JSHOP2, SHOP2, SHOP3, PDDL and HDDL, read into one set of types.
+It may import the modules at the top of `reading`, and `core`.
+"""

@@ -1,0 +1,3 @@
+"""Bands and timelines as SVG, or drawn by Matplotlib.
+It may import `export`, `terminal` and `text`.
+"""

@@ -1,1 +1,3 @@
-"""Scoring a directory of plans: `finding` makes jobs, a pool runs them, `journal` keeps results."""
+"""Scoring a directory: `finding` makes jobs, a pool runs them, `journal` keeps the results.
+It may import `inputs`, `scoring.records` and `loading`.
+"""

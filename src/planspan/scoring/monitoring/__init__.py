@@ -1,1 +1,3 @@
-"""Run-time monitoring: the probability of a deadline, given what has happened so far."""
+"""Run-time monitoring: the probability of a deadline, given what has happened so far.
+It may import `scoring.evaluation` and `engine`.
+"""
