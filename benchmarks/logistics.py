@@ -12,6 +12,7 @@ from pathlib import Path
 import planspan
 from benchmarks.plans import logistics_plan
 from benchmarks.yardstick import report, sampling_seconds, seconds, typical
+from planspan.core.plans import activities_of
 
 _PATTERNS = (
     "ipc2000*/*.plan",

@@ -22,7 +22,7 @@ from planspan.core.bands import TIME_TOLERANCE, Band, Floats
 from planspan.core.tasks import Tree, as_graph
 from planspan.engine.evaluators.sampling import sampled_makespans
 from planspan.engine.paper.budgets import published_budgets
-from planspan.engine.paper.forecast import MAX_TRIM_WORK, WorkBudget
+from planspan.engine.paper.forecast import MAX_TRIM_WORK, Meter
 
 EPSILONS = ("0.1", "0.01", "0.001")
 RUNS = tuple(str(10**power) for power in range(3, 8))
@@ -72,7 +72,7 @@ def certain(tree: Tree, method: str, epsilon: float) -> tuple[Band | None, Outco
 
 
 def approximate(tree: Tree, method: str, epsilon: float, reference: Band, work: float) -> Outcome:
-    worst_case = WorkBudget(tree, published_budgets(tree, epsilon)).worst_case
+    worst_case = Meter(tree, published_budgets(tree, epsilon)).worst_case
     if method == "trim" and work < worst_case <= MAX_TRIM_WORK:
         return Outcome(failure="skipped")
     band, outcome = certain(tree, method, epsilon)

@@ -90,8 +90,8 @@ def untangled(
 ) -> RandomTime:
     """The knot as binary sums and maxima of inputs, constants and uses of shared spans.
 
-    `tilt` weights late runs (or early ones, if negative) for a deadline in a tail. Sensitivity below
-    `tolerance` are not worth conditioning on. A `seed` other than 0 varies the order at random.
+    `tilt` weights late runs (or early ones, if negative) for a deadline in a tail. A sensitivity
+    below `tolerance` is not worth conditioning on. A `seed` other than 0 varies the order.
     """
     generator = np.random.default_rng(seed)
     runs = _Runs(min(max(30_000 // len(network), 128), 2048), tolerance, generator)

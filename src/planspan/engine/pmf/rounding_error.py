@@ -31,7 +31,7 @@ def of_errors(errors: Floats, masses: Floats) -> RoundingError:
     worst = np.log1p(
         top * np.expm1(_RATES * reach) + (1 - top) * np.expm1(-variance / reach * _RATES)
     )
-    return np.concatenate((worst / _RATES, reach), axis=1) + mean * _SIGNS
+    return shifted(np.concatenate((worst / _RATES, reach), axis=1), mean)
 
 
 def of_cells(uneven: float) -> RoundingError:
@@ -43,7 +43,7 @@ def of_cells(uneven: float) -> RoundingError:
 
 
 def shifted(drift: RoundingError, steps: float) -> RoundingError:
-    return drift + steps * _SIGNS
+    return np.asarray(drift + steps * _SIGNS)
 
 
 def center(drift: RoundingError) -> float:
