@@ -1,6 +1,7 @@
 """A plan as its planner printed it."""
 
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import TypeAlias
 
 from planspan.core.terms import Term, term_text
@@ -13,12 +14,19 @@ _PROTECTIONS = frozenset({"add-protection", "delete-protection"})
 
 @dataclass(frozen=True, slots=True)
 class Action:
-    """One step. `name` is lower case without leading `!`; `internal` marks a `!!` operator."""
+    """One step. `name` is lower case without leading `!`; `internal` marks a `!!` operator.
+
+    `start`, `duration` and `cost` are what the planner printed, if it did. They are decimals, which
+    remember how many digits were printed.
+    """
 
     name: str
     arguments: tuple[Term, ...] = ()
     internal: bool = False
     line: int | None = field(default=None, compare=False)
+    start: Decimal | None = field(default=None, compare=False)
+    duration: Decimal | None = field(default=None, compare=False)
+    cost: Decimal | None = field(default=None, compare=False)
 
     @property
     def is_bookkeeping(self) -> bool:

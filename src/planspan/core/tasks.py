@@ -1,8 +1,8 @@
 """Task trees and task graphs. Nothing here recurses, so a tree may have any depth."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import TypeAlias, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from planspan.core.distributions import Duration, as_duration, fixed
 from planspan.core.errors import LimitError, PlanspanError, suggestion
@@ -38,12 +38,26 @@ class Composite:
 Tree: TypeAlias = Task | Composite
 
 
+class StepNodes(NamedTuple):
+    """Where one step of a plan stands among a graph's tasks.
+
+    `task` draws the step's duration. The step starts when `start` does, and has finished when
+    `finish` has. These two are `task` itself unless a link needs an instant task in their place.
+    """
+
+    start: int
+    task: int
+    finish: int
+
+
 @dataclass(frozen=True, slots=True)
 class TaskGraph:
     """Tasks in a topological order: `predecessors[i]` holds positions before `i`."""
 
     tasks: tuple[Task, ...]
     predecessors: tuple[tuple[int, ...], ...]
+    # Set where some tasks stand for events, lags or release times. Read it with `step_nodes`.
+    steps: tuple[StepNodes, ...] | None = None
 
 
 Structure: TypeAlias = Tree | TaskGraph
@@ -147,11 +161,18 @@ def with_durations(structure: Structure, durations: Iterable[Duration]) -> Struc
         return Composite(node.is_parallel, tuple(children), node.name)
 
     if isinstance(structure, TaskGraph):
-        return TaskGraph(tuple(map(renewed, structure.tasks)), structure.predecessors)
+        return replace(structure, tasks=tuple(map(renewed, structure.tasks)))
     return fold(structure, renewed, rebuilt)
 
 
 JUNCTION = Task(fixed(0))
+
+
+def step_nodes(graph: TaskGraph) -> tuple[StepNodes, ...]:
+    """The steps that a user knows, in order: a plan's actions, or a task file's tasks."""
+    if graph.steps is not None:
+        return graph.steps
+    return tuple(StepNodes(i, i, i) for i, task in enumerate(graph.tasks) if task is not JUNCTION)
 
 
 def as_graph(structure: Structure) -> TaskGraph:
