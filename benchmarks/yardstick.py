@@ -1,12 +1,21 @@
-"""What the engine's speed is measured against: plain Monte Carlo, written to be fast."""
+"""What the engine's speed is measured against: plain Monte Carlo, written to be fast.
 
+`compiled_seconds` times sampler.c, and needs a C compiler. `sampling_seconds` times NumPy.
+"""
+
+import ctypes
+import functools
 import statistics
+import subprocess
+import tempfile
 import time
 from collections.abc import Callable, Iterable
+from pathlib import Path
 
 import numpy as np
 
 from planspan.core.distributions import Discrete
+from planspan.core.plans import Plan, activities_of
 from planspan.core.tasks import Structure, as_graph
 from planspan.engine.evaluators.sampling import dkw_runs
 
@@ -14,20 +23,59 @@ from planspan.engine.evaluators.sampling import dkw_runs
 RUNS = dkw_runs(0.0005, 0.99)
 _CHUNK = 2**14
 _TIMED_CHUNKS = 16
+# As in sampler.c.
+_LANES = 128
+# Task draws in one timing of the compiled sampler: about 20 ms.
+_TIMED_DRAWS = 40_000_000
+_FLAGS = ("-O3", "-march=native", "-ffinite-math-only", "-fno-signed-zeros", "-shared", "-fPIC")
 
 
 def seconds(work: Callable[[], object], repeats: int = 5) -> float:
-    """The least wall time of several calls. Work that takes over a second is timed once."""
+    """The least CPU time of several calls. Work that takes over a second is timed once."""
     times: list[float] = []
     while len(times) < repeats and sum(times) < 1:
-        start = time.perf_counter()
+        start = time.process_time()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return min(times)
 
 
+@functools.cache
+def _library() -> ctypes.CDLL:
+    with tempfile.TemporaryDirectory() as folder:
+        built, source = Path(folder, "sampler.so"), Path(__file__).with_name("sampler.c")
+        subprocess.run(["cc", *_FLAGS, source, "-o", built], check=True)
+        return ctypes.CDLL(str(built))
+
+
+def compiled_seconds(plan: Plan | Structure) -> float:
+    """The CPU time that sampler.c takes for `RUNS` runs: the least of three timings, scaled.
+
+    It draws evenly spaced, equally likely single floats, and does not sort or count its runs.
+    Any other law is timed as such a one, which can only flatter the yardstick.
+    """
+    graph = as_graph(activities_of(plan).structure if isinstance(plan, Plan) else plan)
+    values = [
+        task.duration.values if isinstance(task.duration, Discrete) else range(10)
+        for task in graph.tasks
+    ]
+    runs = max(_TIMED_DRAWS // (max(len(values), 1) * _LANES), 1) * _LANES
+    arrays = [
+        np.array([own[0] for own in values], np.float32),
+        np.array([own[1] - own[0] if len(own) > 1 else 0 for own in values], np.float32),
+        np.array([len(own) for own in values], np.int32),
+        np.cumsum([0, *map(len, graph.predecessors)], dtype=np.int32),
+        np.array([other for before in graph.predecessors for other in before], np.int32),
+        np.zeros(runs, np.float32),
+    ]
+    *inputs, makespans = (array.ctypes.data_as(ctypes.c_void_p) for array in arrays)
+    sample = _library().sample
+    timed = seconds(lambda: sample(len(values), *inputs, ctypes.c_long(runs), 0, makespans), 3)
+    return timed * RUNS / runs
+
+
 def sampling_seconds(structure: Structure, deadline: float) -> float:
-    """The time for `RUNS` runs, timed on 262,144 and scaled.
+    """The CPU time that NumPy takes for `RUNS` runs, timed on 262,144 and scaled.
 
     Chunks fit the cache, fixed tasks are not sampled, and runs are counted rather than sorted.
     """
