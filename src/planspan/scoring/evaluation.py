@@ -4,6 +4,7 @@ import dataclasses
 import math
 import numbers
 from collections.abc import Iterable, Mapping
+from decimal import ROUND_CEILING, Context
 from typing import get_args
 
 from planspan.core.distributions import checked_number
@@ -181,8 +182,9 @@ def _shortfall(
 ) -> tuple[str, ...]:
     if converged:
         return ()
-    reached = f"the bounds hold, but are up to {question.gap(enclosure.band):.2g} apart"
-    missed = f"epsilon {question.epsilon:g} was not reached"
+    gap = _rounded_up(question.gap(enclosure.band))
+    reached = f"the bounds hold, but are up to {gap} apart"
+    missed = f"epsilon {question.epsilon:.15g} was not reached"
     if is_settled:
         return (f"stopped once the verdict was certain: {reached}",)
     if method == "auto":
@@ -190,6 +192,11 @@ def _shortfall(
             f"{missed} within the work budget and support limit: {reached}; try a larger budget",
         )
     return (f"{missed}, as method {method} needs a series-parallel plan: {reached}; try auto",)
+
+
+def _rounded_up(gap: float) -> str:
+    """Two digits, never below the gap, so that a gap above epsilon also reads as above it."""
+    return f"{float(Context(prec=2, rounding=ROUND_CEILING).create_decimal(repr(gap))):g}"
 
 
 def _sampled(
