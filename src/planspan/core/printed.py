@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from decimal import Decimal
+from enum import StrEnum
 from typing import TypeAlias
 
 from planspan.core.terms import Term, term_text
@@ -10,6 +11,17 @@ from planspan.core.terms import Term, term_text
 Edge: TypeAlias = tuple[int, int]
 
 _PROTECTIONS = frozenset({"add-protection", "delete-protection"})
+
+
+class Layout(StrEnum):
+    """The family of layout that a plan came in."""
+
+    JSHOP2 = "jshop2"
+    SHOP = "shop"
+    SEQUENTIAL = "sequential"
+    TEMPORAL = "temporal"
+    HIERARCHICAL = "hierarchical"
+    PYTHON = "python"
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,3 +73,4 @@ class PrintedPlan:
     hierarchy: Decomposition | None = None
     problem_name: str | None = None
     warnings: tuple[str, ...] = ()
+    layout: Layout = Layout.SEQUENTIAL

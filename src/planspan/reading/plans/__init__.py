@@ -48,7 +48,13 @@ def read_plans(source: Source) -> tuple[PrintedPlan, ...]:
     failures = (f"the same file reports no plan for {_problems(failed)}",) if failed else ()
     return tuple(
         PrintedPlan(
-            source.name, index, plan.actions, plan.hierarchy, problem, plan.warnings + failures
+            source.name,
+            index,
+            plan.actions,
+            plan.hierarchy,
+            problem,
+            plan.warnings + failures,
+            plan.layout,
         )
         for index, (problem, plan) in enumerate(found, 1)
     )

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from lark import Token
 
-from planspan.core.printed import Decomposition
+from planspan.core.printed import Decomposition, Layout
 from planspan.reading.names import word_term
 from planspan.reading.plans.sections import Section
 from planspan.reading.plans.syntax import Call, Found, TermBuilder, check_length, parse
@@ -48,7 +48,7 @@ def read_hierarchical(source: Source, section: Section) -> Found:
     steps, root, tasks = parse(source, section, "hierarchical_plan", _Builder)
     actions = tuple(step.call.as_action(section) for step in steps)
     if root is None:
-        return Found(actions)
+        return Found(actions, layout=Layout.HIERARCHICAL)
     built: dict[int, Any] = {step.id: position for position, step in enumerate(steps)}
     for line in reversed(_parents_first(source, section, root, [*steps, *tasks])):
         if line.id not in built:
@@ -57,7 +57,7 @@ def read_hierarchical(source: Source, section: Section) -> Found:
     tree = built[_ROOT]
     if [getattr(child, "task", None) for child in tree.children] == [_ARTIFICIAL_TOP]:
         tree = Decomposition((), tree.children[0].children)
-    return Found(actions, tree)
+    return Found(actions, tree, layout=Layout.HIERARCHICAL)
 
 
 def _parents_first(

@@ -50,7 +50,9 @@ _TERMINATORS = {
 _TOTALS = re.compile(
     r"totals:[ \t]+plans.*\n\s*\d{1,9}[ \t]+\S+[ \t]+\S+.* | :which[ \t]*=", _FLAGS
 )
-_STEP_TAIL = re.compile(r"[ \t]*(:[ \t]*-?[\d.]+|\[[^\]\n]*\])?[ \t]*(;.*)?$|[ \t]*(?=\()", _FLAGS)
+_STEP_TAIL = re.compile(
+    r"[ \t]*(:[ \t]*-?[\d.]+|\[[^\]\n]*\]\)?)?[ \t]*(;.*)?$|[ \t]*(?=\()", _FLAGS
+)
 _LISP_CODE = re.compile(
     r"""\( (?![^\s()!]*!)
     ( [:"\#]                            # a keyword, string or object comes first

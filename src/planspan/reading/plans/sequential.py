@@ -4,9 +4,10 @@ import itertools
 import re
 from typing import Any, NamedTuple
 
+from planspan.core.printed import Layout
 from planspan.core.terms import term_text
 from planspan.reading.plans.sections import Section
-from planspan.reading.plans.syntax import Call, Found, TermBuilder, parse
+from planspan.reading.plans.syntax import Call, Found, TermBuilder, decimal, parse
 from planspan.reading.text import Source
 
 _LONGEST_STEP = 1000
@@ -40,6 +41,8 @@ class _Builder(TermBuilder):
 
     def step(self, parts: list[Any]) -> _Step:
         label, call, tail = parts
+        if tail:
+            call = call._replace(**{tail.type.lower(): decimal(tail)})
         return _Step(label and label.rstrip(": \t"), call, bool(tail) and tail.type == "DURATION")
 
 
@@ -51,13 +54,19 @@ def read_steps(source: Source, section: Section) -> list[Found]:
             cause = "damaged line in a plan: some steps are numbered and others are not"
             raise source.error(cause, section.line + step.call.line - 1)
     labels = [step.label for step in steps if step.label]
+    is_shop = re.compile(r"[^(]*\([^\s()!]*!").match(source.text, section.start, section.end)
+    layout = Layout.SHOP if is_shop else Layout.SEQUENTIAL
     if not labels:
         plans = [steps]
     elif all(map(str.isdigit, labels)) and not any(step.has_duration for step in steps):
         plans = _numbered(source, section, steps)
     else:
+        layout = Layout.TEMPORAL
+        steps = [s._replace(call=s.call._replace(start=decimal(s.label))) for s in steps]
         plans = [sorted(steps, key=lambda step: float(step.label or 0))]
-    return [Found(tuple(step.call.as_action(section) for step in plan)) for plan in plans]
+    return [
+        Found(tuple(step.call.as_action(section) for step in plan), layout=layout) for plan in plans
+    ]
 
 
 def _numbered(source: Source, section: Section, steps: list[_Step]) -> list[list[_Step]]:

@@ -9,7 +9,7 @@ from planspan.core.printed import Decomposition
 from planspan.core.terms import Term
 from planspan.reading.names import word_term
 from planspan.reading.plans.sections import Section
-from planspan.reading.plans.syntax import Call, Found, TermBuilder, check_length, parse
+from planspan.reading.plans.syntax import Call, Found, TermBuilder, check_length, decimal, parse
 from planspan.reading.text import Source
 
 _PLAN_OPENING = re.compile(r"\(\s*\([^\s()!]*!")
@@ -34,10 +34,14 @@ class _Builder(TermBuilder):
 
     def plan(self, parts: list[Any]) -> _Plan:
         calls = [part for part in parts if isinstance(part, Call)]
-        return _Plan(calls, len(parts) - len(calls))
+        costs = [part for part in parts if not isinstance(part, Call)]
+        if len(costs) == len(calls):
+            calls = [c._replace(cost=decimal(n)) for c, n in zip(calls, costs, strict=True)]
+        return _Plan(calls, len(costs))
 
     def leaf(self, parts: list[Any]) -> _Node:
-        _, call, position = parts
+        cost, call, position = parts
+        call = call._replace(cost=decimal(cost))
         number = word_term(position.value)
         return _Node(number if isinstance(number, int) else -1, [], call)
 

@@ -1,13 +1,14 @@
 """What the layouts share: running a grammar over a section, and building its terms."""
 
 import re
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from lark import Token, Transformer, UnexpectedInput, UnexpectedToken
 
 from planspan.core.errors import LimitError
 from planspan.core.limits import MAX_ACTIONS
-from planspan.core.printed import Action, Decomposition
+from planspan.core.printed import Action, Decomposition, Layout
 from planspan.core.terms import Term, term_text
 from planspan.reading.grammars import parser
 from planspan.reading.names import word_term
@@ -24,6 +25,7 @@ class Found(NamedTuple):
     actions: tuple[Action, ...]
     hierarchy: Decomposition | None = None
     warnings: tuple[str, ...] = ()
+    layout: Layout = Layout.SHOP
 
 
 class Call(NamedTuple):
@@ -31,10 +33,18 @@ class Call(NamedTuple):
 
     terms: tuple[Term, ...]
     line: int
+    start: Decimal | None = None
+    duration: Decimal | None = None
+    cost: Decimal | None = None
 
     def as_action(self, section: Section) -> Action:
         head, line = term_text(self.terms[0]), section.line + self.line - 1
-        return Action(head.lstrip("!"), self.terms[1:], head.startswith("!!"), line)
+        return Action(head.lstrip("!"), self.terms[1:], head.startswith("!!"), line, *self[2:])
+
+
+def decimal(word: str | None) -> Decimal | None:
+    number = re.fullmatch(r"[\[:\s]*(-?\d+(\.\d*)?)(d0)?[\])\s]*", word or "", re.IGNORECASE)
+    return Decimal(number[1]) if number else None
 
 
 class _Nested(NamedTuple):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from planspan.core.errors import PlanspanError
-from planspan.core.printed import Action
+from planspan.core.printed import Action, Layout
 from planspan.reading.names import object_name
 from planspan.reading.plans.hierarchical import read_hierarchical
 from planspan.reading.plans.jshop2 import read_jshop2
@@ -105,7 +105,7 @@ def read_searches(source: Source) -> list[Search]:
         elif part.kind == "step":
             search.plans += _step_plans(source, parts, index, search, has_frames)
         elif part.kind == "cost" and _is_empty_plan(text, parts, index):
-            search.plans.append(Found(()))
+            search.plans.append(Found((), layout=Layout.SEQUENTIAL))
         elif part.kind in _FRAMED:
             search.plans += _framed_plans(source, part)
     searches = _joined(searches)
