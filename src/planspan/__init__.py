@@ -21,9 +21,10 @@ from planspan.core.distributions import (
     uniform,
 )
 from planspan.core.errors import InvalidPlanError, LimitError, NoPlanError, PlanspanError
+from planspan.core.graphs import graph
 from planspan.core.plans import Plan
 from planspan.core.results import Result
-from planspan.core.tasks import graph, parallel, sequence, task
+from planspan.core.tasks import parallel, sequence, task
 
 if TYPE_CHECKING:
     from planspan.engine.paper.single_duration import Trimmed, optimal_trim, trim

@@ -6,12 +6,12 @@ or release time a task of fixed length. So the engine needs to know nothing of l
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Literal, NamedTuple, TypeAlias
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Literal, NamedTuple, TypeAlias, cast
 
-from planspan.core.distributions import fixed
+from planspan.core.distributions import Discrete, fixed
 from planspan.core.errors import PlanspanError
-from planspan.core.tasks import JUNCTION, StepNodes, Task, TaskGraph
+from planspan.core.tasks import JUNCTION, StepNodes, Task, TaskGraph, step_nodes
 
 LinkType: TypeAlias = Literal["FS", "SS", "FF", "SF"]
 
@@ -111,6 +111,29 @@ def event_graph(
         tuple(tuple(sorted(position[other] for other in before[node])) for node in order),
         None if is_plain else steps,
     )
+
+
+def constraints_of(graph: TaskGraph) -> Iterator[list[Link | Release]]:
+    """For each step, the links and release times that `event_graph` wrote for it."""
+    steps = step_nodes(graph)
+    events = {step.finish: (index, "F") for index, step in enumerate(steps)}
+    events |= {step.start: (i, "S") for i, step in enumerate(steps) if step.start != step.task}
+
+    def awaited(later: int, letter: Literal["S", "F"], node: int) -> Link | Release:
+        lag = 0.0
+        if node not in events:
+            lag = cast(Discrete, graph.tasks[node].duration).low
+            if not graph.predecessors[node]:
+                return Release(later, lag, letter)
+            (node,) = graph.predecessors[node]
+        earlier, first = events[node]
+        return Link(earlier, later, cast(LinkType, first + letter), lag)
+
+    for index, (start, task, finish) in enumerate(steps):
+        waits = [awaited(index, "S", node) for node in graph.predecessors[start]]
+        if finish != task:
+            waits += [awaited(index, "F", n) for n in graph.predecessors[finish] if n != task]
+        yield waits
 
 
 def _topological_order(

@@ -1,11 +1,11 @@
 """Task trees and task graphs. Nothing here recurses, so a tree may have any depth."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeAlias, TypeVar
 
 from planspan.core.distributions import Duration, as_duration, fixed
-from planspan.core.errors import LimitError, PlanspanError, suggestion
+from planspan.core.errors import LimitError
 from planspan.core.limits import MAX_TASKS
 
 _T = TypeVar("_T")
@@ -80,41 +80,6 @@ def parallel(*children: object, name: str | None = None) -> Composite:
 
 def as_tree(value: object) -> Tree:
     return value if isinstance(value, Tree) else task(value)
-
-
-def graph(
-    durations: Mapping[str, object], after: Mapping[str, Iterable[str]] | None = None
-) -> TaskGraph:
-    """A graph from each task's duration and the tasks it waits for.
-
-    Raises `PlanspanError` naming a cycle or an unknown task.
-
-    >>> graph({"A": 3, "B": 2}, after={"A": ["B"]}).predecessors
-    ((), (0,))
-    """
-    import networkx as nx
-
-    precedence = nx.DiGraph()
-    precedence.add_nodes_from(durations)
-    for name, earlier in (after or {}).items():
-        if name not in durations:
-            raise PlanspanError(f"unknown task '{name}'{suggestion(name, durations)}")
-        for other in [earlier] if isinstance(earlier, str) else earlier:
-            if other not in durations:
-                hint = suggestion(other, durations)
-                raise PlanspanError(f"task '{name}' waits for unknown task '{other}'{hint}")
-            precedence.add_edge(other, name)
-    written = {name: position for position, name in enumerate(durations)}
-    try:
-        names = list(nx.lexicographical_topological_sort(precedence, key=written.get))
-    except nx.NetworkXUnfeasible:
-        cycle = [earlier for earlier, _ in nx.find_cycle(precedence)]
-        raise PlanspanError(f"tasks form a cycle: {' -> '.join([*cycle, cycle[0]])}") from None
-    position = {name: index for index, name in enumerate(names)}
-    return TaskGraph(
-        tuple(task(durations[name], name) for name in names),
-        tuple(tuple(sorted(position[other] for other in precedence.pred[name])) for name in names),
-    )
 
 
 def postorder(tree: Tree) -> Iterator[Tree]:

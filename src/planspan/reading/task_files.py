@@ -7,10 +7,18 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
-from planspan.core.errors import LimitError, PlanspanError, suggestion
+from planspan.core.errors import LimitError, suggestion
+from planspan.core.events import CycleError
+from planspan.core.graphs import (
+    LINK_KEYS,
+    Predecessor,
+    checked_lag,
+    checked_link_type,
+    linked_graph,
+)
 from planspan.core.limits import MAX_EDGES, MAX_NESTING, MAX_TASKS
 from planspan.core.plans import Activities, Plan
-from planspan.core.tasks import Composite, Structure, Task, TaskGraph, Tree, graph
+from planspan.core.tasks import Composite, Structure, Task, TaskGraph, Tree
 from planspan.reading.models.duration_forms import (
     DEFAULT_POINTS,
     DurationReader,
@@ -119,7 +127,9 @@ def _structure(root: Field, top: dict[str, Field], scenarios: Scenarios) -> tupl
     kind = _kind(root, top, (*_KINDS, "tasks"))
     if kind == "tasks":
         entries = top[kind].entries(lambda key: _name(Field(key, root.document)))
-        tables = {name: entry.table(("duration", "after")) for name, entry in entries.items()}
+        tables = {
+            name: entry.table(("duration", "after", "release")) for name, entry in entries.items()
+        }
         for name, table in tables.items():
             _kind(entries[name], table, ("duration",))
         leaves = [(name, table["duration"]) for name, table in tables.items()]
@@ -178,16 +188,37 @@ def _graph(
     lists = {name: table["after"] for name, table in tables.items() if "after" in table}
     if sum(len(f.value) for f in lists.values() if isinstance(f.value, list)) > MAX_EDGES:
         raise field.error(f"the graph has more than the limit of {MAX_EDGES:,} edges", LimitError)
-    after = {}
-    for name, written in lists.items():
-        earlier = [written] if isinstance(written.value, str) else written.items("a list of names")
-        after[name] = [names.meant_by(other) for other in earlier]
+    after = {name: _predecessors(written, names) for name, written in lists.items()}
+    release = {
+        name: table["release"].amount("a release time")
+        for name, table in tables.items()
+        if "release" in table
+    }
+    durations = dict(zip(tables, (task.duration for task in tasks), strict=True))
     try:
-        return graph(dict(zip(tables, (task.duration for task in tasks), strict=True)), after)
-    except PlanspanError as error:
-        # What is left to go wrong is a cycle, whose message ends with one of its tasks.
-        closing = lists.get(error.cause.rpartition(" -> ")[2], field)
-        raise closing.error(error.cause) from None
+        return linked_graph(durations, after, release)
+    except CycleError as error:
+        raise lists.get(list(tables)[error.steps[0]], field).error(error.cause) from None
+
+
+def _predecessors(written: Field, names: _Names) -> list[Predecessor]:
+    is_single = isinstance(written.value, str | dict)
+    entries = [written] if is_single else written.items("a list of names")
+    return [_predecessor(entry, names) for entry in entries]
+
+
+def _predecessor(entry: Field, names: _Names) -> Predecessor:
+    if not isinstance(entry.value, dict):
+        return Predecessor(names.meant_by(entry))
+    keys = entry.table(LINK_KEYS)
+    if "task" not in keys:
+        raise entry.error("a link needs 'task'")
+    link_type, lag = keys.get("type"), keys.get("lag")
+    return Predecessor(
+        names.meant_by(keys["task"]),
+        link_type.build(checked_link_type, link_type.value) if link_type else "FS",
+        lag.build(checked_lag, lag.number("a lag")) if lag else 0.0,
+    )
 
 
 def _tasks(

@@ -4,14 +4,16 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from planspan.core.distributions import Discrete, Duration, Given, SameAs
+from planspan.core.events import Link, Release, constraints_of
 from planspan.core.plans import Plan, activities_of
 from planspan.core.printed import Decomposition
-from planspan.core.tasks import Task, TaskGraph, Tree
+from planspan.core.tasks import Task, TaskGraph, Tree, step_nodes
 from planspan.core.terms import term_text
 
 # Rows deeper than this are not indented further; they state their depth instead.
 MAX_INDENT = 24
 _MOST_PREDECESSORS = 8
+_VERBS = {"S": "starts", "F": "ends"}
 NO_TREE = (
     "The planner printed no task tree. Given --domain and --problem, `planspan show` recovers it, "
     "and so does an --order that includes hierarchy."
@@ -60,11 +62,13 @@ def _tree_rows(tree: Tree, unit: str | None) -> Iterator[Row]:
 
 
 def _hierarchy_rows(plan: Plan, graph: TaskGraph, root: Decomposition) -> Iterator[Row]:
+    steps = step_nodes(graph)
     stack: list[tuple[Decomposition | int, int, bool]] = [(root, 0, True)]
     while stack:
         node, depth, is_last = stack.pop()
         if isinstance(node, int):
-            yield _step_row(plan, graph, node)._replace(depth=depth, is_last=is_last)
+            row = _step_row(plan, graph.tasks[steps[node].task], node)
+            yield row._replace(depth=depth, is_last=is_last)
             continue
         notes = [f"by {node.method}" if node.method else "", _arrangement(node)]
         label = term_text(node.task) if node.task else "plan"
@@ -84,20 +88,37 @@ def _arrangement(node: Decomposition) -> str:
 
 
 def _graph_rows(plan: Plan, graph: TaskGraph) -> Iterator[Row]:
-    for position, before in enumerate(graph.predecessors):
-        row = _step_row(plan, graph, position)
-        names = [str(earlier + 1) for earlier in before[:_MOST_PREDECESSORS]]
-        if len(before) > len(names):
-            names.append(f"{len(before) - len(names):,} more")
-        after = f"; after step{'s' * (len(before) > 1)} {', '.join(names)}" if before else ""
-        yield row._replace(note=row.note + after)
+    for position, (step, waits) in enumerate(
+        zip(step_nodes(graph), constraints_of(graph), strict=True)
+    ):
+        row = _step_row(plan, graph.tasks[step.task], position)
+        yield row._replace(note="; ".join([row.note, *_waits(waits)]))
 
 
-def _step_row(plan: Plan, graph: TaskGraph, position: int) -> Row:
-    task, action = (
-        graph.tasks[position],
-        activities_of(plan).actions[position] if activities_of(plan).actions else None,
-    )
+def _waits(constraints: list[Link | Release]) -> Iterator[str]:
+    plain = [c for c in constraints if isinstance(c, Link) and c.type == "FS" and not c.lag]
+    if plain:
+        numbers = _abridged([str(link.earlier + 1) for link in plain])
+        yield f"after step{'s' * (len(plain) > 1)} {', '.join(numbers)}"
+    named = set(plain)
+    yield from _abridged([_wait_text(c) for c in constraints if c not in named])
+
+
+def _abridged(texts: list[str]) -> list[str]:
+    more = len(texts) - _MOST_PREDECESSORS
+    return [*texts[:_MOST_PREDECESSORS], f"{more:,} more"] if more > 0 else texts
+
+
+def _wait_text(wait: Link | Release) -> str:
+    if isinstance(wait, Release):
+        return f"{_VERBS[wait.event]} at {wait.time:.6g} or later"
+    lag = f"at least {wait.lag:.6g} " if wait.lag else ""
+    return f"{_VERBS[wait.type[1]]} {lag}after step {wait.earlier + 1} {_VERBS[wait.type[0]]}"
+
+
+def _step_row(plan: Plan, task: Task, position: int) -> Row:
+    actions = activities_of(plan).actions
+    action = actions[position] if actions else None
     label = str(action) if action else task.name or f"task {position + 1}"
     if action and action.is_bookkeeping:
         return Row(0, label, "bookkeeping", True, position + 1)

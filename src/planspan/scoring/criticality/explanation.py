@@ -37,7 +37,7 @@ class Influence:
         step: An action's place among the plan's steps, from 1; `None` for a vehicle.
         critical: The share of runs in which it lies on a longest path. Tied paths all count.
         critical_time: Its mean time on the longest path. Tied paths share the time, so the
-            figures of all actions add up to the mean makespan.
+            figures of all actions add up to the mean makespan, less any lags and release times.
         gain: How much `P(makespan <= deadline)` rises when it alone is sped up. `None` without
             a deadline, and for a minor vehicle of a large fleet, which is not tried.
         saving: How much the mean makespan falls then. `None` for a vehicle that is not tried.

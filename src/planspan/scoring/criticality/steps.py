@@ -9,7 +9,7 @@ import numpy as np
 from planspan.core.bands import Floats
 from planspan.core.plans import Plan, activities_of
 from planspan.core.scenarios import ScenarioTable
-from planspan.core.tasks import JUNCTION, TaskGraph, as_graph
+from planspan.core.tasks import TaskGraph, as_graph, step_nodes
 from planspan.engine.evaluators.sampling import finish_times, sampled_durations
 
 _CHUNK_VALUES = 2**22
@@ -19,11 +19,15 @@ _LEVELS = (0.05, 0.5, 0.95)
 
 
 class Step(NamedTuple):
-    """The task at `position` in the graph, which a reader knows as step `number`."""
+    """The task at `position` in the graph, which a reader knows as step `number`.
+
+    It has finished when the task at `end` has, which differs where a finish must wait.
+    """
 
     position: int
     number: int
     name: str
+    end: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,22 +60,16 @@ class Steps:
 def steps_of(plan: Plan) -> Steps:
     activities = activities_of(plan)
     graph = as_graph(activities.structure)
-    if activities.actions:
-        timed = [
-            Step(position, position + 1, str(action))
-            for position, action in enumerate(activities.actions)
-            if not action.is_bookkeeping
-        ]
-    else:
-        tasks = [(i, task) for i, task in enumerate(graph.tasks) if task is not JUNCTION]
-        timed = [
-            Step(position, number, task.name or f"task {number}")
-            for number, (position, task) in enumerate(tasks, 1)
-        ]
+    nodes, actions = step_nodes(graph), activities.actions
+    timed = []
+    for index, (_, position, end) in enumerate(nodes):
+        if not (actions and actions[index].is_bookkeeping):
+            name = str(actions[index]) if actions else graph.tasks[position].name
+            timed.append(Step(position, index + 1, name or f"task {index + 1}", end))
     vehicles: dict[str, list[int]] = {name: [] for name in activities.vehicles}
-    for position, held in enumerate(activities.holds):
+    for index, held in enumerate(activities.holds):
         for name in vehicles.keys() & held:
-            vehicles[name].append(position)
+            vehicles[name].append(nodes[index].task)
     return Steps(graph, activities.scenarios, tuple(timed), vehicles)
 
 
@@ -117,14 +115,14 @@ def sampled_schedule(steps: Steps) -> Schedule:
     for row, before in zip(start, steps.graph.predecessors, strict=True):
         row[:] = finish[list(before)].max(axis=0, initial=0.0)
     starts, finishes = _spreads(start), _spreads(finish)
-    slots = {s.position: Slot(s, starts[s.position], finishes[s.position]) for s in steps.timed}
+    slots = {s.position: Slot(s, starts[s.position], finishes[s.end]) for s in steps.timed}
 
     def last(times: Floats) -> Spread:
         return _spreads(times.max(axis=0, initial=0.0, keepdims=True))[0]
 
     def lane(name: str, positions: list[int]) -> Lane:
         ordered = sorted((slots[i] for i in positions), key=lambda slot: slot.start.median)
-        return Lane(name, tuple(ordered), last(finish[positions]))
+        return Lane(name, tuple(ordered), last(finish[[slot.step.end for slot in ordered]]))
 
     held = {position for positions in steps.vehicles.values() for position in positions}
     return Schedule(

@@ -7,7 +7,16 @@ from typing import Literal, TypeAlias
 from planspan.core.errors import PlanspanError
 from planspan.core.plans import Activities, Plan, activities_of, with_activities
 from planspan.core.results import Method, Result
-from planspan.core.tasks import Composite, Structure, Task, TaskGraph, Tree, fold, tasks_of
+from planspan.core.tasks import (
+    Composite,
+    Structure,
+    Task,
+    TaskGraph,
+    Tree,
+    fold,
+    step_nodes,
+    tasks_of,
+)
 from planspan.scoring.evaluation import as_plan, evaluate
 from planspan.scoring.resources.graph_to_tree import tree_of
 
@@ -46,7 +55,7 @@ def consumption(
         raise PlanspanError(f"the resource must be 'memory' or 'cost', not {resource!r:.60}")
     plan = as_plan(plan, scenarios)
     activities = activities_of(plan)
-    tree = _peak(plan) if resource == "memory" else Composite(False, tasks_of(activities.structure))
+    tree = _peak(plan) if resource == "memory" else _total(activities.structure)
     return evaluate(
         with_activities(replace(plan, time_unit=None), Activities(tree, activities.scenarios)),
         epsilon,
@@ -61,9 +70,22 @@ def consumption(
     )
 
 
+def _total(structure: Structure) -> Tree:
+    """All tasks in sequence. A lag or a release time is a wait, which uses nothing."""
+    if isinstance(structure, TaskGraph):
+        return Composite(False, tuple(structure.tasks[s.task] for s in step_nodes(structure)))
+    return Composite(False, tasks_of(structure))
+
+
 def _peak(plan: Plan) -> Tree:
     """The plan's tree with sequence and parallel nodes exchanged."""
     structure = activities_of(plan).structure
+    if isinstance(structure, TaskGraph) and structure.steps:
+        raise PlanspanError(
+            "peak memory needs a plan made of sequences and parallel branches, without lags, "
+            "release times or links between starts",
+            plan.source or None,
+        )
     tree = tree_of(structure) if isinstance(structure, TaskGraph) else structure
     if tree is None:
         advice = (
