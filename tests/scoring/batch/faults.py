@@ -18,7 +18,7 @@ COMMAND = (sys.executable, __file__)
 LAUNCHER = (
     sys.executable,
     "-c",
-    f"from planspan.scoring.batch import crew; process_pool._COMMAND = {COMMAND!r};"
+    f"from planspan.scoring.batch import process_pool; process_pool._COMMAND = {COMMAND!r};"
     "from planspan.cli.main import main; main()",
 )
 _evaluate = Accuracy.evaluate
@@ -46,6 +46,7 @@ def dask_setup(dask_worker):
 def _faulty(accuracy, plan, deadlines):
     directory, name = Path(os.environ["FAULTS"]), Path(plan.source).stem
     assert os.environ["OPENBLAS_NUM_THREADS"] == "1"
+    assert os.path.samestat(os.fstat(0), os.stat(os.devnull))
     with open(directory / "log", "a") as log:
         print(os.getpid(), name, file=log)
     if name.startswith("hold"):

@@ -2,11 +2,12 @@
 
 import os
 import pickle
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Collection
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Protocol
 
 from planspan.scoring.batch.jobs import Job, Outcome, Settings
-from planspan.scoring.batch.process_pool import Crew
+from planspan.scoring.batch.process_pool import ProcessPool
 
 
 class Pool(Protocol):
@@ -15,10 +16,23 @@ class Pool(Protocol):
 
     def submit(self, job: Job) -> Future[Outcome]: ...
 
+    def finished(self, futures: Collection[Future[Outcome]]) -> list[Future[Outcome]]:
+        """Wait until some are done. Raises `PlanspanError` if none ever will be."""
+
     def outcome(self, job: Job, future: Future[Outcome]) -> Outcome:
         """The outcome of a finished job. Raises `PlanspanError` if the pool itself has failed."""
 
     def close(self) -> None: ...
+
+
+# On Windows a wait without a limit cannot be interrupted by Ctrl-C.
+_WAKE_SECONDS = 0.5
+
+
+def done_soon(futures: Collection[Future[Outcome]]) -> list[Future[Outcome]]:
+    """Those done within a moment. Failures come last, so that no finished work is lost."""
+    done = wait(futures, _WAKE_SECONDS, FIRST_COMPLETED).done
+    return sorted(done, key=lambda future: future.cancelled() or future.exception() is not None)
 
 
 class LocalPool:
@@ -26,21 +40,26 @@ class LocalPool:
 
     def __init__(self, settings: Settings, jobs: int | None) -> None:
         self._settings, self._jobs = pickle.dumps(settings), jobs or _processors()
-        self._crew, self._threads = Crew(), ThreadPoolExecutor(self._jobs)
+        self._processes, self._threads = ProcessPool(), ThreadPoolExecutor(self._jobs)
 
     def capacity(self) -> int:
         return 2 * self._jobs
 
     def submit(self, job: Job) -> Future[Outcome]:
-        return self._threads.submit(self._crew.score, self._settings, job)
+        return self._threads.submit(self._processes.score, self._settings, job)
+
+    def finished(self, futures: Collection[Future[Outcome]]) -> list[Future[Outcome]]:
+        while not (done := done_soon(futures)):
+            pass
+        return done
 
     def outcome(self, job: Job, future: Future[Outcome]) -> Outcome:
         return future.result()
 
     def close(self) -> None:
-        self._crew.stop()
+        self._processes.stop()
         self._threads.shutdown(cancel_futures=True)
-        self._crew.dismiss_idle()
+        self._processes.dismiss_idle()
 
 
 def _processors() -> int:

@@ -1,7 +1,12 @@
 """Worker processes, each watched by the thread that uses it.
 
-A process pool of the standard library loses all its pending work when one process dies, and cannot
-stop one that overruns; and a Dask worker may not start one. So both kinds of pool call this.
+Both the local pool and each Dask worker use this. No library does the job:
+
+- The standard library's pool and loky's fail all their pending work when one process dies, and
+  have no time limit for a task.
+- Pebble isolates a crash and stops an overrun, but its workers run on after the batch is killed.
+- All three start processes by `multiprocessing`, which refuses inside a Dask worker under its
+  nanny, as that is a daemonic process.
 """
 
 import contextlib
@@ -23,7 +28,7 @@ _COMMAND = (sys.executable, "-P", "-m", "planspan.scoring.batch.worker")
 # Threads would compete with the other workers, and could change the order of a sum.
 _ONE_THREAD = {
     f"{library}_THREADS": "1"
-    for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "BLIS_NUM", "VECLIB_MAXIMUM")
+    for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "BLIS_NUM", "NUMBA_NUM", "VECLIB_MAXIMUM")
 }
 
 
@@ -38,7 +43,9 @@ class _Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | _ONE_THREAD,
-            start_new_session=True,  # Ctrl-C is for the batch, which then stops its workers
+            # Ctrl-C is for the batch, which then stops its workers. Windows has no sessions.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         assert self._process.stdin
         assert self._process.stdout
@@ -92,7 +99,7 @@ class _Worker:
             pass
 
 
-class Crew:
+class ProcessPool:
     """Starts a worker whenever a thread finds none idle, and keeps it for later jobs."""
 
     def __init__(self) -> None:

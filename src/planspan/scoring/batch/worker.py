@@ -1,7 +1,7 @@
-"""The process that scores plans, run with `python -m` by `crew`.
+"""The process that scores plans, run with `python -m` by `process_pool`.
 
 It reads `(settings, job, done)` from standard input. It answers with the indices of the file's
-plans, and then with a record for each but the first `done`. So if it dies, the crew knows which
+plans, and then with a record for each but the first `done`. So if it dies, the pool knows which
 plan to blame, and the next process carries on after that plan.
 """
 
@@ -73,11 +73,11 @@ def _limit_memory(mebibytes: int | None) -> None:
         resource.setrlimit(resource.RLIMIT_DATA, (soft, hard))
 
 
-def _listen(requests: "queue.SimpleQueue[_Request]") -> None:
+def _listen(pipe: BinaryIO, requests: "queue.SimpleQueue[_Request]") -> None:
     """Input ends when the batch does, however it was killed. Then stop, even within a plan."""
     try:
         while True:
-            requests.put(pickle.load(sys.stdin.buffer))
+            requests.put(pickle.load(pipe))
     except MemoryError:
         os._exit(OUT_OF_MEMORY)
     finally:
@@ -89,12 +89,24 @@ def _send(message: object, replies: BinaryIO) -> None:
     replies.flush()
 
 
+def _private_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """Take the pool's pipes off the standard streams, where libraries would meet them.
+
+    What a library prints must not be taken for a reply. And on Windows a library that inspects
+    standard input as it loads, as SciPy's do, waits behind any thread that is reading it.
+    """
+    pipes = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    os.dup2(2, 1)
+    return pipes
+
+
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # so that nothing a library prints is taken for a reply
+    pipe, replies = _private_pipes()
     requests: queue.SimpleQueue[_Request] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    threading.Thread(target=_listen, args=(pipe, requests), daemon=True).start()
     try:
         _send("ready", replies)
         while True:
