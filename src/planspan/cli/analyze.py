@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Exit, Option
 
 from planspan.cli import options
-from planspan.cli.pictures import Pictures
+from planspan.cli.shared.pictures import Pictures
 from planspan.cli.statuses import Status
 from planspan.core.errors import PlanspanError
 from planspan.core.plans import Plan

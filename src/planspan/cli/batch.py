@@ -12,6 +12,7 @@ from planspan.cli.statuses import Status
 from planspan.core.errors import PlanspanError
 from planspan.report.terminal.printing import counted, print_notice
 from planspan.scoring.inputs.arguments import Accuracy, read_inputs
+from planspan.scoring.inputs.pairing import Pairing, split_problem
 from planspan.scoring.inputs.walking import Selection
 
 if TYPE_CHECKING:
@@ -88,16 +89,21 @@ def batch(
     options.check_standard_input(model, problem, domain)
     if memory_limit and not scheduler and sys.platform != "linux":
         raise PlanspanError("--memory-limit can be enforced on Linux only")
-    problems = problem if problem and os.path.isdir(problem) else None
+    shared, problems = split_problem(problem)
     settings = Settings(
-        read_inputs(model, None if problems else problem, domain, order, problem_name),
+        read_inputs(model, shared, domain, order, problem_name),
         Accuracy(epsilon, method, focus, budget, seed, runs, confidence),
         tuple(dict.fromkeys(deadline or ())),
         time_limit,
         memory_limit,
     )
     selection = Selection(include or (), exclude or ())
-    search = Search(directory, selection, output, problem is None, problems)
+    search = Search(
+        directory,
+        selection,
+        Pairing(problems, beside=problem is None, shared=settings.inputs.problem),
+        output,
+    )
     try:
         with closing(_open_pool(settings, jobs, scheduler)) as pool:
             _run(search, settings, pool, output, resume, as_json)

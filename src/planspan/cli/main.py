@@ -10,12 +10,14 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
+from planspan.cli.shared.parsing import Command, expanded
 from planspan.cli.statuses import Status
 from planspan.core.errors import PlanspanError
 from planspan.report.terminal.printing import plain, print_notice
 
-# Each is a module of this package with a function of the same name, but for `model init`.
+# Each is a module of this package with a function of the same name, or one for each subcommand.
 _COMMANDS = ("analyze", "rank", "batch", "monitor", "validate", "show", "model")
+_GROUPS = {"model": ("Write a duration model.", ("init",))}
 
 
 class _Commands(TyperGroup):
@@ -54,9 +56,11 @@ class _Commands(TyperGroup):
 def _command(name: str) -> Any:
     module = importlib.import_module(f"planspan.cli.{name}")
     holder = typer.Typer(name=name, add_completion=False, rich_markup_mode=None)
-    if name == "model":
-        holder.callback(help="Write a starter duration model.")(lambda: None)
-    holder.command()(getattr(module, "init" if name == "model" else name))
+    summary, functions = _GROUPS.get(name, (None, (name,)))
+    if summary:
+        holder.callback(help=summary)(lambda: None)
+    for function in functions:
+        holder.command(cls=Command)(getattr(module, function))
     return typer.main.get_command(holder)
 
 
@@ -108,7 +112,9 @@ def main() -> None:
     # Start-up makes many objects and little garbage, so collecting often only delays the answer.
     gc.set_threshold(10_000)
     try:
-        app(prog_name="planspan")
+        # Typer expands no arguments that it is handed.
+        words = sys.argv[1:]
+        app(list(expanded(words)) if os.name == "nt" else words, prog_name="planspan")
     except Exception as error:
         if sys.flags.dev_mode:
             raise

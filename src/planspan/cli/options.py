@@ -8,9 +8,19 @@ from typer import Argument, BadParameter, Option
 from planspan.core.errors import PlanspanError
 from planspan.core.limits import MIN_EPSILON
 
+_Numbers = list[float] | float | None
 
-def checked_deadlines(given: list[float] | float | None) -> list[float] | float | None:
-    for value in given if isinstance(given, list) else [] if given is None else [given]:
+
+class Spread(tuple[float, float]):
+    """`LOW:HIGH` as a pair. Typer would read a plain tuple from two words."""
+
+
+def _each(given: _Numbers) -> list[float]:
+    return given if isinstance(given, list) else [] if given is None else [given]
+
+
+def checked_deadlines(given: _Numbers) -> _Numbers:
+    for value in _each(given):
         if not 0 <= value < math.inf:
             raise BadParameter(f"must be a finite number, 0 or more, not {value:g}")
     return given
@@ -20,6 +30,23 @@ def _checked_threshold(value: float | None) -> float | None:
     if value is not None and not 0 <= value <= 1:
         raise BadParameter(f"must be a probability from 0 to 1, such as 0.95, not {value:g}")
     return value
+
+
+def checked_levels(given: _Numbers) -> _Numbers:
+    for value in _each(given):
+        if not 0 < value <= 1:
+            raise BadParameter(f"must be above 0 and at most 1, such as 0.95, not {value:g}")
+    return given
+
+
+def _parsed_spread(text: str) -> Spread:
+    try:
+        low, high = map(float, text.split(":"))
+    except ValueError:
+        raise BadParameter(f"must be two factors, such as 0.9:1.3, not {text!r}") from None
+    if not 0 <= low <= high < math.inf:
+        raise BadParameter(f"needs finite factors with 0 <= LOW <= HIGH, not {text}")
+    return Spread((low, high))
 
 
 def _checked_epsilon(value: float) -> float:
@@ -58,7 +85,20 @@ ModelOption = Annotated[
 ]
 ProblemOption = Annotated[
     str | None,
-    Option("--problem", metavar="FILE", help="The problem, for its distances and tasks."),
+    Option(
+        "--problem",
+        metavar="FILE_OR_DIR",
+        help="The problem, for its distances and tasks; or where to find each plan's by name.",
+    ),
+]
+SpreadOption = Annotated[
+    Spread | None,
+    Option(
+        "--spread",
+        metavar="LOW:HIGH",
+        parser=_parsed_spread,
+        help="Let each printed duration vary between these factors, such as 0.9:1.3.",
+    ),
 ]
 DomainOption = Annotated[
     str | None,
@@ -77,8 +117,8 @@ OrderOption = Annotated[
     Option(
         "--order",
         metavar="RULES",
-        help="What an action waits for: resources, hierarchy, causal, sequential, or several "
-        "joined by commas.",
+        help="What an action waits for: resources, hierarchy, causal, printed, sequential, or "
+        "several joined by commas.",
     ),
 ]
 DeadlineOption = Annotated[
@@ -97,6 +137,15 @@ DeadlinesOption = Annotated[
         metavar="T",
         callback=checked_deadlines,
         help="A deadline, in the model's time unit. May be repeated.",
+    ),
+]
+QuantilesOption = Annotated[
+    list[float] | None,
+    Option(
+        "--quantile",
+        metavar="Q",
+        callback=checked_levels,
+        help="Add the time that is met with this probability, such as 0.8. May be repeated.",
     ),
 ]
 ThresholdOption = Annotated[

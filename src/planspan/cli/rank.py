@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit
 
 from planspan.cli import options
-from planspan.cli.pictures import Pictures
+from planspan.cli.shared.pictures import Pictures
 from planspan.cli.statuses import Status
 from planspan.core.errors import PlanspanError
 from planspan.report.terminal.printing import counted, make_console, plain, print_json, print_notice

@@ -18,25 +18,34 @@ SCHEMA = 1
 LEVELS = (0.5, 0.95)
 
 
+def with_usual_levels(levels: Sequence[float]) -> list[float]:
+    return list(dict.fromkeys((*LEVELS, *levels)))
+
+
 def plan_record(
     plan: Plan,
     result: Result,
     deadlines: Sequence[float],
     threshold: float | None = None,
     resource: str | None = None,
+    levels: Sequence[float] = (),
 ) -> Record:
-    """One entry of `plans`. With a `resource`, the `deadlines` are limits on its use."""
+    """One entry of `plans`. With a `resource`, the `deadlines` are limits on its use.
+
+    Further quantile `levels` follow the usual ones, which so keep their places in the list.
+    """
+    levels = with_usual_levels(levels)
     record: Record = {
         "source": plan.source,
         "index": plan.index,
         "timed_actions": plan.timed_actions,
         "time_unit": None if resource else plan.time_unit,
         "order": list(plan.order),
-        **_figures(result, deadlines, threshold, resource),
+        **_figures(result, deadlines, threshold, resource, levels),
         "warnings": list(result.warnings),
     }
     if result.estimate is not None:
-        record["estimate"] = _figures(result.estimate, deadlines, None, resource)
+        record["estimate"] = _figures(result.estimate, deadlines, None, resource, levels)
     return record
 
 
@@ -50,7 +59,11 @@ def error_record(source: str, index: int | None, error: PlanspanError) -> Record
 
 
 def _figures(
-    result: Result, deadlines: Sequence[float], threshold: float | None, resource: str | None
+    result: Result,
+    deadlines: Sequence[float],
+    threshold: float | None,
+    resource: str | None,
+    levels: Sequence[float],
 ) -> Record:
     def answer(deadline: float) -> Record:
         verdict = {} if threshold is None else {"verdict": result.verdict(deadline, threshold)}
@@ -68,7 +81,7 @@ def _figures(
         **({"focus": list(result.focus)} if result.focus else {}),
         "deadlines": [] if resource else answers,
         **({"resource": resource, "limits": answers} if resource else {}),
-        "quantiles": [{"level": level, **_ends(result.quantile(level))} for level in LEVELS],
+        "quantiles": [{"level": level, **_ends(result.quantile(level))} for level in levels],
         "mean": _ends(result.mean),
     }
 

@@ -4,6 +4,7 @@ import pytest
 
 from planspan.scoring.batch.finding import Search, count_files, find_jobs
 from planspan.scoring.batch.jobs import Job, Outcome
+from planspan.scoring.inputs.pairing import Pairing
 from planspan.scoring.inputs.walking import Selection
 from tests.cli.harness import DOMAIN, coin, drives, problem, write
 
@@ -15,8 +16,8 @@ def directory(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def found(selection=EVERYTHING, **settings):
-    search = Search("in", selection, **settings)
+def found(selection=EVERYTHING, problems=None, pairs=True, output=None):
+    search = Search("in", selection, Pairing(problems, beside=pairs and not problems), output)
     jobs = {Path(path).name: job for path, job in find_jobs(search)}
     assert count_files(search) == len(jobs)
     return jobs

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import threading
 import unicodedata
 from typing import TYPE_CHECKING
 
@@ -58,4 +59,26 @@ def print_json(document: object) -> None:
 
 def print_notice(message: str, kind: str = "warning") -> None:
     """A message on standard error. Only its own line breaks are kept."""
-    print(f"{kind}:", "\n".join(map(plain, message.split("\n"))), file=sys.stderr, flush=True)
+    with SCREEN.lock:
+        SCREEN.erase()
+        print(f"{kind}:", "\n".join(map(plain, message.split("\n"))), file=sys.stderr, flush=True)
+
+
+class _Screen:
+    """The last line of standard error, redrawn in place. Any terminal knows a carriage return."""
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self._length = 0
+
+    def show(self, text: str) -> None:
+        with self.lock:
+            print(f"\r{text:<{self._length}}\r", end="", file=sys.stderr, flush=True)
+            self._length = len(text)
+
+    def erase(self) -> None:
+        if self._length:
+            self.show("")
+
+
+SCREEN = _Screen()

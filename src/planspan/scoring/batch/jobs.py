@@ -4,9 +4,12 @@ import hashlib
 from dataclasses import dataclass, field
 from importlib.metadata import version
 
+from planspan.core.plans import Plan
+from planspan.loading import Rejected
 from planspan.reading.text import Source
 from planspan.scoring.inputs.arguments import Accuracy, Inputs
-from planspan.scoring.records import Record
+from planspan.scoring.inputs.pairing import Paired
+from planspan.scoring.records import Record, plan_record
 
 # The exit status of a worker that ran out of memory.
 OUT_OF_MEMORY = 12
@@ -25,19 +28,28 @@ class Settings:
     deadlines: tuple[float, ...]
     time_limit: float | None = None
     memory_limit: int | None = None
+    levels: tuple[float, ...] = ()
     release: str = field(default_factory=release)
 
     def fingerprint(self) -> str:
         """A digest of all that a score depends on. The limits only decide whether there is one."""
-        return _digest(self.inputs, self.accuracy, self.deadlines, self.release)
+        return _digest(self.inputs, self.accuracy, self.deadlines, self.levels, self.release)
+
+    def load(self, job: "Job") -> list[Plan | Rejected]:
+        return self.inputs.load(job.file, Paired(job.problem, job.warnings))
+
+    def score(self, plan: Plan) -> Record:
+        result = self.accuracy.evaluate(plan, self.deadlines)
+        return plan_record(plan, result, self.deadlines, levels=self.levels)
 
 
 @dataclass(frozen=True, slots=True)
 class Job:
-    """A file that may hold plans, with the problem that was paired with it."""
+    """A file that may hold plans, with the problem paired with it and warnings about that."""
 
     file: Source
     problem: Source | None = None
+    warnings: tuple[str, ...] = ()
 
     def fingerprint(self, settings: str) -> str:
         """A digest of the job under the settings with this fingerprint."""

@@ -1,7 +1,7 @@
 """How to load and evaluate plans, as values that every plan of a run shares."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 from planspan.core.duration_model import Model
 from planspan.core.plans import Plan
@@ -11,6 +11,7 @@ from planspan.ordering.rules import parse_order
 from planspan.reading.models.model_files import read_model
 from planspan.reading.text import Source, read_source
 from planspan.scoring.evaluation import evaluate
+from planspan.scoring.inputs.pairing import UNPAIRED, Paired
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,18 +24,31 @@ class Inputs:
     order: str | None = None
     problem_name: str | None = None
 
-    def load(self, plan: Source) -> list[Plan | Rejected]:
-        return load_each(plan, self.model, self.problem, self.domain, self.order, self.problem_name)
+    def load(self, plan: Source, paired: Paired = UNPAIRED) -> list[Plan | Rejected]:
+        """The plans of a file, with its own problem if it was paired with one."""
+        problem = paired.problem or self.problem
+        loaded = load_each(plan, self.model, problem, self.domain, self.order, self.problem_name)
+        return [
+            replace(each, warnings=(*paired.warnings, *each.warnings))
+            if isinstance(each, Plan)
+            else each
+            for each in loaded
+        ]
 
 
 def read_inputs(
-    model: str, problem: str | None, domain: str | None, order: str | None, problem_name: str | None
+    model: str,
+    problem: str | None,
+    domain: str | None,
+    order: str | None,
+    problem_name: str | None,
+    spread: tuple[float, float] | None = None,
 ) -> Inputs:
     """Raises `PlanspanError` for a fault that every plan of the run would meet."""
     if order is not None:
         parse_order(order)
     inputs = Inputs(
-        read_model(model),
+        read_model(model, spread) if spread else read_model(model),
         None if problem is None else read_source(problem),
         None if domain is None else read_source(domain),
         order,

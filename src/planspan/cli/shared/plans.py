@@ -1,0 +1,61 @@
+"""From the options of a command to the plans of one file."""
+
+from typer import Context
+
+from planspan.cli.shared.unused import warn_only_task_files
+from planspan.core.errors import PlanspanError
+from planspan.core.plans import Plan
+from planspan.loading import Rejected
+from planspan.reading.plans import read_plans
+from planspan.reading.task_files import is_task_file
+from planspan.reading.text import Source, read_source
+from planspan.report.terminal.printing import print_notice
+from planspan.report.terminal.status_line import working
+from planspan.scoring.inputs.arguments import Inputs, read_inputs
+from planspan.scoring.inputs.pairing import Pairing, split_problem
+
+
+def load_plans(
+    ctx: Context,
+    path: str,
+    model: str,
+    problem: str | None,
+    domain: str | None,
+    order: str | None,
+    problem_name: str | None,
+    spread: tuple[float, float] | None = None,
+) -> list[Plan]:
+    """`load` with what commands add: `--problem DIR`, and warnings about what goes unused."""
+    text = read_source(path)
+    with working(f"reading {path}"):
+        chosen = problem_file(text, problem)
+        return plans_in(ctx, text, read_inputs(model, chosen, domain, order, problem_name, spread))
+
+
+def plans_in(ctx: Context, text: Source, inputs: Inputs) -> list[Plan]:
+    """Raises the error of the first plan that cannot be scored."""
+    plans = []
+    for each in inputs.load(text, Pairing(shared=inputs.problem).pair(text)):
+        if isinstance(each, Rejected):
+            raise each.error
+        plans.append(each)
+    if is_task_file(text):
+        warn_only_task_files(ctx)
+    return plans
+
+
+def problem_file(plan: Source | None, problem: str | None) -> str | None:
+    """The file that `--problem` names or, in the directory that it names, the plan's problem."""
+    file, directory = split_problem(problem)
+    if directory is None:
+        return file
+    if plan is None or plan.name == "-":
+        cause = "a directory pairs plans with problems by name, and here no plan has a name"
+        raise PlanspanError(f"{cause}; give --problem a file", directory)
+    if found := Pairing(directory).pair(plan).problem:
+        return found.name
+    if is_task_file(plan):
+        print_notice("--problem has no effect on a task file, which has its own structure")
+        return None
+    read_plans(plan)  # a file that is no plan should be called that
+    raise PlanspanError(f"{directory} holds no problem of this plan's name", plan.name)

@@ -1,0 +1,62 @@
+"""Warnings about options that were given and have no effect.
+
+They are no errors, so that one set of options can serve a script's every call.
+"""
+
+from collections.abc import Iterable
+
+from typer import Context
+
+from planspan.core.results import Method, Result
+from planspan.report.terminal.printing import print_notice
+from planspan.report.text.words import listed
+
+SAMPLING_OPTIONS = ("--seed", "--runs", "--confidence")
+# The plan's own warnings name the order, domain and problem.
+MODEL_OPTIONS = ("--model", "--spread", "--problem-name")
+_IDLE_UNDER: dict[Method, tuple[str, ...]] = {
+    "auto": (),
+    "trim": ("--focus", "--budget"),
+    "tight": ("--focus", "--budget"),
+    "exact": ("--epsilon", "--focus", "--budget"),
+    "sample": ("--focus",),
+}
+
+
+def given(ctx: Context, *flags: str) -> list[str]:
+    """Those of the flags that stand on the command line."""
+    sources = {
+        flag: ctx.get_parameter_source(str(option.name))
+        for option in ctx.command.params
+        for flag in option.opts
+    }
+    return [
+        flag for flag in flags if (source := sources.get(flag)) and source.name == "COMMANDLINE"
+    ]
+
+
+def warn_unused(ctx: Context, *flags: str, because: str) -> None:
+    """Name those of the flags that were given. The command need not have them all."""
+    if idle := given(ctx, *flags):
+        print_notice(f"{listed(idle)} {'has' if len(idle) == 1 else 'have'} no effect {because}")
+
+
+def warn_unused_by_method(ctx: Context, method: Method) -> None:
+    warn_unused(ctx, *_IDLE_UNDER[method], because=f"with --method {method}")
+    if method == "sample" and given(ctx, "--runs"):
+        warn_unused(ctx, "--budget", because="with --runs, which sets the work of sampling")
+
+
+def warn_unless_sampled(ctx: Context, results: Iterable[Result]) -> None:
+    if all(result.guaranteed and result.estimate is None for result in results):
+        warn_nothing_sampled(ctx)
+
+
+def warn_nothing_sampled(ctx: Context) -> None:
+    warn_unused(
+        ctx, *SAMPLING_OPTIONS, because="here: every figure is certain, and none is sampled"
+    )
+
+
+def warn_only_task_files(ctx: Context) -> None:
+    warn_unused(ctx, *MODEL_OPTIONS, because="on a task file, which has its own durations")
