@@ -13,14 +13,13 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import BinaryIO
 
 from planspan.core.errors import NotAPlanError, PlanspanError
 from planspan.core.plans import Plan
 from planspan.loading import Rejected
 from planspan.scoring.batch.jobs import OUT_OF_MEMORY, Job, Settings
-from planspan.scoring.records import Record, error_record, plan_record
+from planspan.scoring.records import Record, error_record
 
 _Request = tuple[bytes, Job, int]
 _unpickled = functools.lru_cache(1)(pickle.loads)
@@ -28,9 +27,8 @@ _unpickled = functools.lru_cache(1)(pickle.loads)
 
 def answers(settings: Settings, job: Job, done: int = 0) -> Iterator[list[int | None] | Record]:
     """The indices, where `None` stands for a whole file that failed, and then the records."""
-    inputs = replace(settings.inputs, problem=job.problem or settings.inputs.problem)
     try:
-        plans = inputs.load(job.file)
+        plans = settings.load(job)
     except NotAPlanError:
         yield []
     except MemoryError:
@@ -40,7 +38,8 @@ def answers(settings: Settings, job: Job, done: int = 0) -> Iterator[list[int | 
         yield error_record(job.file.name, None, _described(error, job.file.name))
     else:
         yield [plan.index for plan in plans]
-        problem = {"problem": inputs.problem.name} if inputs.problem else {}
+        solved = job.problem or settings.inputs.problem
+        problem = {"problem": solved.name} if solved else {}
         for plan in plans[done:]:
             yield _scored(plan, job.file.name, settings) | problem
 
@@ -49,12 +48,11 @@ def _scored(plan: Plan | Rejected, source: str, settings: Settings) -> Record:
     if isinstance(plan, Rejected):
         return error_record(source, plan.index, plan.error)
     try:
-        result = settings.accuracy.evaluate(plan, settings.deadlines)
+        return settings.score(plan)
     except MemoryError:
         raise
     except Exception as error:
         return error_record(source, plan.index, _described(error, source))
-    return plan_record(plan, result, settings.deadlines)
 
 
 def _described(error: Exception, source: str) -> PlanspanError:
