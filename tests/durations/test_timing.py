@@ -2,24 +2,12 @@ import pytest
 
 import planspan as ps
 from planspan.core.errors import LimitError, PlanspanError
-from planspan.durations.timing import time_plan
 from planspan.loading import load
-from planspan.reading.models.model_files import read_model
-from tests.reading.layouts import read
 
 DRIVE = "(drive-truck t1 a b)"
 
 
-@pytest.fixture
-def timing(tmp_path):
-    def timed(plan, model="", facts=None, base='extends = "logistics"'):
-        (tmp_path / "m.toml").write_text(f"{base}\n{model}")
-        return time_plan(read(plan)[0], read_model(tmp_path / "m.toml"), facts or {})
-
-    return timed
-
-
-def durations(timed):
+def laws(timed):
     return [task.duration for task in timed.tasks]
 
 
@@ -29,7 +17,7 @@ def test_the_logistics_model(timing):
         "(!drive-truck t1 a b)\n(!drive-truck t1 b b)\n(!drive-truck t1 a b)\n"
     )
     instant, drive = ps.fixed(0), ps.uniform(20, 40, 10)
-    assert durations(timed) == [ps.fixed(10), instant, instant, drive, instant, drive]
+    assert laws(timed) == [ps.fixed(10), instant, instant, drive, instant, drive]
     assert timed.holds == (("p1", "t1"), (), (), ("t1",), ("t1",), ("t1",))
     assert timed.vehicles == ("t1",)
     assert len({task.name for task in timed.tasks}) == 6
@@ -48,20 +36,20 @@ def test_the_logistics_model(timing):
 )
 def test_the_first_distance_found_serves(timing, model, facts, distance):
     timed = timing(DRIVE, model, facts)
-    assert durations(timed) == [ps.uniform(distance, 2 * distance)]
+    assert laws(timed) == [ps.uniform(distance, 2 * distance)]
     assert timed.warnings == ()
 
 
 @pytest.mark.parametrize(("unit", "hour"), [("s", 3600), ("min", 60), ("h", 1), ("d", 1 / 24)])
 def test_speeds_are_per_hour(timing, unit, hour):
-    (trip,) = durations(timing(DRIVE, f'time_unit = "{unit}"', {("a", "b"): 60}))
+    (trip,) = laws(timing(DRIVE, f'time_unit = "{unit}"', {("a", "b"): 60}))
     assert (trip.low, trip.high) == pytest.approx((hour, 2 * hour))
 
 
 def test_points_and_own_speeds(timing):
     plan = f"{DRIVE}\n(drive-truck T7 a b)"
     timed = timing(plan, 'points = "continuous"\nspeeds = { t7 = 20, t8 = 5 }', {("a", "b"): 20})
-    assert durations(timed) == [ps.uniform(20, 40, "continuous"), ps.fixed(60)]
+    assert laws(timed) == [ps.uniform(20, 40, "continuous"), ps.fixed(60)]
     assert timed.warnings == ()
 
 
@@ -79,7 +67,7 @@ def test_trucks_in_the_same_traffic_are_late_together(tmp_path):
 def test_a_vehicles_own_speed_may_depend_on_a_scenario(timing):
     model = 'scenarios.sky = { dry = 0.5, wet = 0.5 }\n[speeds.t1]\ngiven = "sky"\n'
     timed = timing(DRIVE, model + "cases = { dry = 60, wet = 30 }")
-    assert durations(timed) == [ps.given("sky", {"dry": 20, "wet": 40})]
+    assert laws(timed) == [ps.given("sky", {"dry": 20, "wet": 40})]
     assert timed.scenarios[0].variables == ("sky",)
 
 
@@ -98,7 +86,7 @@ def test_same_as_means_the_latest_action_that_agrees(timing):
 
 def test_the_star_entry_covers_the_rest(timing):
     timed = timing("(a x)\n(b)", 'actions.a.duration = 1\nactions."*".duration = 2', base="")
-    assert durations(timed) == [ps.fixed(1), ps.fixed(2)]
+    assert laws(timed) == [ps.fixed(1), ps.fixed(2)]
     assert timed.holds == ((), ())
 
 
@@ -119,7 +107,7 @@ def test_errors_name_the_step(timing, step, model, cause):
 
 
 def test_too_many_values_are_refused(timing, monkeypatch):
-    monkeypatch.setattr("planspan.durations.timing.MAX_GENERATED_VALUES", 500)
+    monkeypatch.setattr("planspan.durations.timer.MAX_GENERATED_VALUES", 500)
     plan = "".join(f"(drive-truck t1 a b{n})\n" for n in range(1, 9))
     with pytest.raises(LimitError, match="fewer points"):
         timing(plan, "points = 100", {("a", f"b{n}"): n for n in range(1, 9)})

@@ -2,8 +2,9 @@
 
 import math
 
-from planspan.core.duration_model import Distances, Model
+from planspan.core.duration_model import Model
 from planspan.core.errors import PlanspanError, suggestion
+from planspan.durations.facts import DistanceFacts, advice_on
 
 PROBLEM = "the problem's facts"
 TABLE = "the model's [distances]"
@@ -12,22 +13,25 @@ NOMINAL = "each move's nominal distance"
 
 
 def distance_between(
-    origin: str, destination: str, nominal: float | None, model: Model, facts: Distances
+    origin: str, destination: str, nominal: float | None, model: Model, facts: DistanceFacts
 ) -> tuple[float, str]:
     """The first distance found, and where it was found.
 
     The nominal distance serves only when there is no geography at all.
     """
-    for table, found_in in ((facts, PROBLEM), (model.distances, TABLE)):
+    for table, found_in in ((facts.distances, PROBLEM), (model.distances, TABLE)):
         for pair in ((origin, destination), (destination, origin)):
             if pair in table:
                 return table[pair], found_in
     if origin in model.places and destination in model.places:
         return math.dist(model.places[origin], model.places[destination]), STRAIGHT_LINE
-    known = {place for pair in (*facts, *model.distances) for place in pair} | set(model.places)
+    pairs = (*facts.distances, *model.distances)
+    known = {place for pair in pairs for place in pair} | set(model.places)
     if not known and nominal is not None:
         return nominal, NOMINAL
     missing = f"no distance from '{origin}' to '{destination}'"
+    if unread := facts.unread_between({origin, destination}, is_needed=True):
+        raise PlanspanError(f"{missing}: {advice_on(unread[0])}")
     if not known:
         raise PlanspanError(
             f"{missing}: give [distances] or [places] in the model, distance facts in the "

@@ -3,7 +3,7 @@ import pickle
 import pytest
 
 import planspan as ps
-from planspan.core.duration_model import Move, SpeedRange
+from planspan.core.duration_model import Move, Route, SpeedRange
 from planspan.core.errors import PlanspanError
 from planspan.reading.models.model_files import built_in_models, read_model
 
@@ -47,7 +47,7 @@ def test_built_in_models_load_and_travel(name):
     built_in = read_model(name.upper())
     copy = pickle.loads(pickle.dumps(built_in))
     assert (copy.actions, copy.fingerprint) == (built_in.actions, built_in.fingerprint)
-    assert built_in.states_holds
+    assert built_in.states_holds != built_in.uses_printed_durations == (name == "printed")
 
 
 @pytest.mark.parametrize(
@@ -63,7 +63,7 @@ def test_models_however_they_are_saved(model, change):
     read = model(change(MODEL))
     assert read.time_unit == "min"
     assert read.actions["load"].time == ps.uniform(4, 8, 3)
-    assert read.actions["drive"].time == Move("from", "to", SpeedRange(30, 60), 20)
+    assert read.actions["drive"].time == Move(Route("from", "to", 20), SpeedRange(30, 60))
     assert read.speeds == {"t7": SpeedRange(20, 40)}
     assert read.distances == {("a", "b"): 12, ("b", "a"): 12}
     assert read.places == {"a": (0, 0), "c": (3, 4)}
@@ -76,7 +76,7 @@ def test_extending_overrides_key_by_key(model):
         "distances.b.a = 15\nplaces.c = [1, 1]\n"
     )
     assert read.actions["load"].time == ps.uniform(4, 8, 5)
-    assert read.actions["drive"].time == Move("from", "to", SpeedRange(50, 50), 20)
+    assert read.actions["drive"].time == Move(Route("from", "to", 20), SpeedRange(50, 50))
     assert read.distances == {("a", "b"): 15, ("b", "a"): 15}
     assert read.places == {"a": (0, 0), "c": (1, 1)}
     entry = model('extends = "base.toml"\nactions.drive.duration = 7').actions["drive"]

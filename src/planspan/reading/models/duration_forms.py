@@ -1,12 +1,12 @@
 """The ways to write a duration, in models and task files."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
 from planspan.core import distributions
-from planspan.core.distributions import Duration, Given, SameAs
+from planspan.core.distributions import Duration, Given, Independent, SameAs
 from planspan.core.duration_model import MAX_GENERATED_VALUES, SECONDS, Points
 from planspan.core.errors import LimitError
 from planspan.core.limits import MAX_POINTS
@@ -16,13 +16,16 @@ from planspan.reading.structured.fields import Field
 DEFAULT_POINTS = 10
 
 # The forms that are a list of times, with their parts.
-_LAWS: dict[str, tuple[Callable[..., Duration], tuple[str, ...]]] = {
+_LAWS: dict[str, tuple[Callable[..., Independent], tuple[str, ...]]] = {
     "triangular": (distributions.triangular, ("low", "mode", "high")),
     "pert": (distributions.pert, ("low", "mode", "high")),
     "normal": (distributions.normal, ("mean", "sd")),
 }
-_FORMS = ("uniform", "pmf", "samples", *_LAWS, "lognormal", "exponential", "given", "same_as")
-_KEYS = (*_FORMS, "points", "cases")
+_INDEPENDENT = ("uniform", "pmf", "samples", *_LAWS, "lognormal", "exponential")
+_FORMS = (*_INDEPENDENT, "given", "same_as", "scale")
+# The keys that stand beside a form, and that form.
+_COMPANIONS = {"points": "uniform", "cases": "given", "by": "scale"}
+_KEYS = (*_FORMS, *_COMPANIONS)
 _UNIT_NAMES = {
     name: unit
     for unit, names in {
@@ -60,6 +63,23 @@ def read_points(field: Field) -> Points:
     return int(value)
 
 
+def form_of(field: Field) -> tuple[str, dict[str, Field]]:
+    """The name of the form that a duration is written in, and its keys. A number is `fixed`."""
+    if not isinstance(field.value, dict):
+        if type(field.value) not in (int, float):
+            raise field.expected("a number, or a table with a form such as 'uniform' or 'pmf'")
+        return "fixed", {"fixed": field}
+    keys = field.table(_KEYS)
+    forms = [key for key in keys if key in _FORMS]
+    if len(forms) != 1:
+        found = f"but has {' and '.join(forms)}" if forms else f"out of {', '.join(_FORMS)}"
+        raise field.error(f"a duration needs exactly one form, {found}")
+    for extra, owner in _COMPANIONS.items():
+        if extra in keys and forms[0] != owner:
+            raise keys[extra].error(f"'{extra}' goes with '{owner}', not with '{forms[0]}'")
+    return forms[0], keys
+
+
 class DurationReader:
     """Reads the durations of one file. `target` gives the name that a `same_as` means."""
 
@@ -68,34 +88,30 @@ class DurationReader:
         self.points = points
         self.target = target
         # What written times are multiplied by, where a model inherits them in another unit.
-        self.scale: Fraction | None = None
-        self._built: dict[tuple[object, ...], Duration] = {}
+        self.conversion: Fraction | None = None
+        self._built: dict[tuple[object, ...], Independent] = {}
         self._generated = 0
 
     def read(self, field: Field, condition: Condition = ()) -> Duration:
-        if not isinstance(field.value, dict):
-            if type(field.value) not in (int, float):
-                raise field.expected("a number, or a table with a form such as 'uniform' or 'pmf'")
-            return self._shared(field, distributions.fixed, self._time(field))
-        keys = field.table(_KEYS)
-        forms = [key for key in keys if key in _FORMS]
-        if len(forms) != 1:
-            found = f"but has {' and '.join(forms)}" if forms else f"out of {', '.join(_FORMS)}"
-            raise field.error(f"a duration needs exactly one form, {found}")
-        form = forms[0]
-        for extra, owner in (("points", "uniform"), ("cases", "given")):
-            if extra in keys and form != owner:
-                raise keys[extra].error(f"'{extra}' goes with '{owner}', not with '{form}'")
+        form, keys = form_of(field)
         if form == "given":
             return Given(*self.scenarios.cases(field, condition, self.read))
         if form == "same_as":
             return SameAs(self.target(Link(keys[form], condition)))
+        if form == "scale":
+            raise keys[form].error("'scale' takes a number from a plan, so only a model can use it")
+        return self.independent(form, keys)
+
+    def independent(self, form: str, keys: Mapping[str, Field]) -> Independent:
+        """A duration that depends on nothing else, from what `form_of` found."""
+        if form == "fixed":
+            return self._shared(keys[form], distributions.fixed, self._time(keys[form]))
         if form == "uniform":
             points = read_points(keys["points"]) if "points" in keys else self.points
             return self._uniform(keys[form], points)
         return self._law(form, keys[form])
 
-    def _uniform(self, field: Field, points: Points) -> Duration:
+    def _uniform(self, field: Field, points: Points) -> Independent:
         arguments = (*map(self._time, field.items("[low, high]", 2)), points)
         if points != "continuous" and (distributions.uniform, *arguments) not in self._built:
             self._generated += points
@@ -104,7 +120,7 @@ class DurationReader:
                 raise field.error(f"{cause}, which is the limit; use fewer points", LimitError)
         return self._shared(field, distributions.uniform, *arguments)
 
-    def _law(self, form: str, field: Field) -> Duration:
+    def _law(self, form: str, field: Field) -> Independent:
         if form == "pmf":
             rows = field.items("a list of [value, probability] pairs")
             pairs = (row.items("[value, probability]", 2) for row in rows)
@@ -117,7 +133,7 @@ class DurationReader:
             return self._shared(field, distributions.exponential, self._time(field))
         if form == "lognormal":
             mu, sigma = field.items("[mu, sigma]", 2)
-            shifted = mu.number("mu") + math.log(self.scale or 1)
+            shifted = mu.number("mu") + math.log(self.conversion or 1)
             return self._shared(field, distributions.lognormal, shifted, sigma.amount("sigma"))
         law, parts = _LAWS[form]
         written = field.items(f"[{', '.join(parts)}]", len(parts))
@@ -125,9 +141,15 @@ class DurationReader:
 
     def _time(self, field: Field) -> float:
         time = field.amount("a duration")
-        return time * self.scale.numerator / self.scale.denominator if self.scale else time
+        return (
+            time * self.conversion.numerator / self.conversion.denominator
+            if self.conversion
+            else time
+        )
 
-    def _shared(self, field: Field, law: Callable[..., Duration], *arguments: object) -> Duration:
+    def _shared(
+        self, field: Field, law: Callable[..., Independent], *arguments: object
+    ) -> Independent:
         """Equal durations are one object: large files repeat a few."""
         key = (law, *arguments)
         if key not in self._built:

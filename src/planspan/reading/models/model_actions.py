@@ -1,11 +1,12 @@
 """A model's `[actions.NAME]` entries and speeds."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
-from planspan.core.distributions import Duration, fixed
-from planspan.core.duration_model import Entry, Move, Speed, SpeedGiven, SpeedRange
+from planspan.core.distributions import fixed
+from planspan.core.duration_model import Cases, Entry, Move, Route, Speed, SpeedRange
 from planspan.core.errors import suggestion
 from planspan.core.printed import Action
+from planspan.reading.models.model_durations import FormReader, Scope
 from planspan.reading.models.scenario_forms import Condition, Scenarios
 from planspan.reading.names import object_name
 from planspan.reading.structured.fields import Field
@@ -24,15 +25,11 @@ def is_bookkeeping(name: str) -> bool:
     return Action(name, internal=name.startswith("!!")).is_bookkeeping
 
 
-def read_entries(
-    layers: Mapping[str, Sequence[Field]],
-    scenarios: Scenarios,
-    read_duration: Callable[[Field], Duration],
-) -> dict[str, Entry]:
+def read_entries(layers: Mapping[str, Sequence[Field]], forms: FormReader) -> dict[str, Entry]:
     """The entries, each from its tables in the models it inherits from and in this one."""
     entries = {}
     for name, tables in layers.items():
-        entry = _entry(tables, scenarios, read_duration)
+        entry = _entry(tables, forms)
         if not is_bookkeeping(name):
             entries[name] = entry
         elif entry.time != fixed(0) or entry.holds:
@@ -47,9 +44,7 @@ def read_entries(
     return entries
 
 
-def _entry(
-    tables: Sequence[Field], scenarios: Scenarios, read_duration: Callable[[Field], Duration]
-) -> Entry:
+def _entry(tables: Sequence[Field], forms: FormReader) -> Entry:
     keys: dict[str, Field] = {}
     move: dict[str, Field] = {}
     for table in tables:
@@ -57,9 +52,8 @@ def _entry(
         if "duration" in own and "move" in own:
             raise own["move"].error("an action takes either 'duration' or 'move', not both")
         if "move" in own:
-            move |= own["move"].table(_MOVE_KEYS)
+            move = (move if "move" in keys else {}) | own["move"].table(_MOVE_KEYS)
         elif "duration" in own:
-            move = {}
             keys.pop("move", None)
         keys |= own
     parameters = _parameters(keys["parameters"]) if "parameters" in keys else ()
@@ -68,14 +62,20 @@ def _entry(
         written = keys["holds"].items("a list of parameters")
         holds = tuple(_parameter(field, parameters) for field in written)
     if "move" in keys:
+        scenarios = forms.durations.scenarios
         return Entry(parameters, holds, _move(keys["move"], move, parameters, scenarios))
     if "duration" not in keys:
         raise tables[-1].error("an action needs 'duration' or 'move'")
-    return Entry(parameters, holds, read_duration(keys["duration"]))
+    scope = Scope(parameters, _route_of_duration(move, parameters))
+    return Entry(parameters, holds, forms.read(keys["duration"], scope))
 
 
 def _parameter_name(field: Field) -> str:
-    return field.text("a parameter's name in quotes").strip().lower().removeprefix("?")
+    return _spelled_parameter(field.text("a parameter's name in quotes"))
+
+
+def _spelled_parameter(name: str) -> str:
+    return name.strip().lower().removeprefix("?")
 
 
 def _parameters(field: Field) -> tuple[str, ...]:
@@ -103,14 +103,26 @@ def _move(
     origin, destination = (_parameter(keys[key], parameters) for key in ("from", "to"))
     if origin == destination:
         raise keys["to"].error("'from' and 'to' name the same parameter")
-    nominal = keys["distance"].amount("a distance") if "distance" in keys else None
-    return Move(origin, destination, read_speed(keys["speed"], scenarios), nominal)
+    return Move(Route(origin, destination, _nominal(keys)), read_speed(keys["speed"], scenarios))
+
+
+def _route_of_duration(move: Mapping[str, Field], parameters: tuple[str, ...]) -> Route | None:
+    """The way of the inherited move that a duration replaces, else from `from` to `to`."""
+    inherited = [str(move[end].value) for end in ("from", "to") if end in move]
+    for ends in (list(map(_spelled_parameter, inherited)), ["from", "to"]):
+        if len(set(ends) & set(parameters)) == 2:
+            return Route(ends[0], ends[1], _nominal(move))
+    return None
+
+
+def _nominal(move: Mapping[str, Field]) -> float | None:
+    return move["distance"].amount("a distance") if "distance" in move else None
 
 
 def read_speed(field: Field, scenarios: Scenarios, condition: Condition = ()) -> Speed:
     """One speed, `[slowest, fastest]`, or such a speed for each value of a scenario."""
     if isinstance(field.value, dict):
-        return SpeedGiven(
+        return Cases(
             *scenarios.cases(field, condition, lambda case, c: read_speed(case, scenarios, c))
         )
     is_number = type(field.value) in (int, float)

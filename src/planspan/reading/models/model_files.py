@@ -7,8 +7,8 @@ from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
 
-from planspan.core.distributions import Duration
-from planspan.core.duration_model import ANY_ACTION, SECONDS, Entry, Model, Points
+from planspan.core.distributions import checked_time
+from planspan.core.duration_model import ANY_ACTION, SECONDS, Entry, Model, Points, Spread
 from planspan.core.errors import LimitError, PlanspanError, suggestion
 from planspan.core.shipped import shipped
 from planspan.reading.models.duration_forms import (
@@ -24,6 +24,7 @@ from planspan.reading.models.model_actions import (
     read_entries,
     read_speed,
 )
+from planspan.reading.models.model_durations import Conversion, FormReader
 from planspan.reading.models.model_geography import read_distances, read_places
 from planspan.reading.models.scenario_forms import Scenarios, spelled
 from planspan.reading.names import object_name
@@ -33,8 +34,11 @@ from planspan.reading.text import Source, read_source
 
 MAX_EXTENDS = 20
 DEFAULT_TIME_UNIT = "min"
+DEFAULT_DISTANCE_FACTS = ("distance",)
+MIN_RESOLUTION = 1e-9
 
-_KEYS = ("extends", "time_unit", "points", "actions", "speeds", "distances", "places", "scenarios")
+_SETTINGS = ("extends", "time_unit", "points", "resolution", "distance_fact")
+_KEYS = (*_SETTINGS, "actions", "speeds", "distances", "places", "scenarios")
 
 # The top table of each file, from the first ancestor to the model itself.
 _Layers = list[dict[str, Field]]
@@ -44,15 +48,17 @@ def built_in_models() -> dict[str, Path]:
     return {path.stem: path for path in sorted(shipped("domains/models").glob("*.toml"))}
 
 
-def read_model(name_or_path: str | os.PathLike[str]) -> Model:
+def read_model(name_or_path: str | os.PathLike[str], spread: Spread | None = None) -> Model:
     """A built-in model by its name, or the model in a file.
 
+    A `spread` is the range of a uniform `by` for each printed duration that has none.
     Raises `PlanspanError` with the file and line of whatever is wrong.
 
     >>> read_model("logistics").actions["load-truck"].holds
     ('package', 'truck')
     """
     name = os.fspath(name_or_path)
+    spread = None if spread is None else _checked_spread(spread)
     sources: list[Source] = []
 
     def opened(path: str) -> Source:
@@ -71,7 +77,7 @@ def read_model(name_or_path: str | os.PathLike[str]) -> Model:
         raise _last(layers, "points").error("points must be at least 2: both ends are included")
     units = _time_units(layers)
     scenarios = Scenarios(_merged(layers, "scenarios", spelled))
-    actions = _actions(layers, scenarios, points, units)
+    actions = _actions(layers, scenarios, points, units, spread)
     if not actions:
         cause = 'the model covers no action: add [actions.NAME] tables, or extends = "logistics"'
         raise PlanspanError(cause, name)
@@ -79,10 +85,10 @@ def read_model(name_or_path: str | os.PathLike[str]) -> Model:
     distances: dict[tuple[str, str], float] = {}
     for field in _sets(layers, "distances"):
         distances |= read_distances(field, opened_beside)
-    digest = hashlib.sha256("\0".join(source.text for source in sources).encode())
-    return Model(
+    content = "\0".join([*(source.text for source in sources), repr(spread)])
+    model = Model(
         name,
-        digest.hexdigest(),
+        hashlib.sha256(content.encode()).hexdigest(),
         units[-1],
         points,
         actions,
@@ -90,7 +96,28 @@ def read_model(name_or_path: str | os.PathLike[str]) -> Model:
         distances,
         read_places(_merged(layers, "places", object_name)),
         scenarios.tables,
+        _distance_facts(layers),
+        _resolution(layers, units),
+        spread,
     )
+    if spread and not any(form.takes_spread for form in model.scaled_forms()):
+        raise PlanspanError(
+            f"model '{name}' gives each printed duration its own 'by', so --spread cannot apply"
+            if model.uses_printed_durations
+            else f"--spread varies printed durations, which model '{name}' does not use; "
+            f"pass --model printed"
+        )
+    return model
+
+
+def _checked_spread(spread: Spread) -> Spread:
+    try:
+        low, high = (checked_time(end, "each end of the spread") for end in spread)
+    except (TypeError, ValueError):
+        raise PlanspanError(f"a spread is a pair (low, high), not {spread!r:.60}") from None
+    if low > high:
+        raise PlanspanError(f"the spread's low end comes first: write {high:g}:{low:g}")
+    return low, high
 
 
 def _model_path(name: str, path: str) -> str:
@@ -149,14 +176,47 @@ def _time_units(layers: _Layers) -> list[str]:
     return units[1:]
 
 
+def _conversions(layers: _Layers, units: list[str]) -> list[Conversion]:
+    """A planner prints no unit, so printed durations are in the first one that a file states."""
+    stated = next((index for index, layer in enumerate(layers) if "time_unit" in layer), 0)
+    ratios = [Fraction(SECONDS[unit], SECONDS[units[-1]]) for unit in units]
+    return [Conversion(ratio, ratios[max(index, stated)]) for index, ratio in enumerate(ratios)]
+
+
+def _resolution(layers: _Layers, units: list[str]) -> Fraction | None:
+    """The last one set, in the model's unit. A fraction, since 0.1 has no exact float."""
+    for layer, unit in zip(reversed(layers), reversed(units), strict=True):
+        if field := layer.get("resolution"):
+            if field.value is False:
+                return None
+            if (step := field.amount("the resolution")) < MIN_RESOLUTION:
+                raise field.error(
+                    f"the resolution must be at least {MIN_RESOLUTION:g}, or false for none"
+                )
+            return Fraction(repr(step)) * SECONDS[unit] / SECONDS[units[-1]]
+    return None
+
+
+def _distance_facts(layers: _Layers) -> tuple[str, ...]:
+    """The facts named last. Those of a built-in model yield to a user's own geography."""
+    if not _sets(layers, "distance_fact"):
+        return DEFAULT_DISTANCE_FACTS
+    field = _last(layers, "distance_fact")
+    is_built_in = Path(field.document.source.name) in built_in_models().values()
+    if is_built_in and any(f.value for key in ("distances", "places") for f in _sets(layers, key)):
+        return DEFAULT_DISTANCE_FACTS
+    names = [field] if isinstance(field.value, str) else field.items("a name or a list of names")
+    return tuple(object_name(name.text("a fact's name in quotes")) for name in names)
+
+
 def _actions(
-    layers: _Layers, scenarios: Scenarios, points: Points, units: list[str]
+    layers: _Layers, scenarios: Scenarios, points: Points, units: list[str], spread: Spread | None
 ) -> dict[str, Entry]:
     tables: dict[str, list[Field]] = defaultdict(list)
-    scales: dict[Document, Fraction] = {}
-    for layer, unit in zip(layers, units, strict=True):
+    conversions: dict[Document, Conversion] = {}
+    for layer, conversion in zip(layers, _conversions(layers, units), strict=True):
         if "actions" in layer:
-            scales[layer["actions"].document] = Fraction(SECONDS[unit], SECONDS[units[-1]])
+            conversions[layer["actions"].document] = conversion
             for name, table in layer["actions"].entries(action_name).items():
                 tables[name].append(table)
     timed = [name for name in tables if name != ANY_ACTION and not is_bookkeeping(name)]
@@ -167,10 +227,5 @@ def _actions(
             raise link.field.error(f"the model has no entry '{name}'{suggestion(name, timed)}")
         return name
 
-    reader = DurationReader(scenarios, points, target)
-
-    def read_duration(field: Field) -> Duration:
-        reader.scale = scales[field.document]
-        return reader.read(field)
-
-    return read_entries(tables, scenarios, read_duration)
+    durations = DurationReader(scenarios, points, target)
+    return read_entries(tables, FormReader(durations, conversions, spread))
