@@ -25,8 +25,8 @@ def warnings_of(
     timed = [action for action in actions if not action.is_bookkeeping]
     if "printed" not in usage.quantities and any(a.duration not in (None, 1) for a in timed):
         yield (
-            f"model '{model.name}' leaves the plan's printed durations unused; to use them, pass "
-            f'--model printed, or write duration = {{ scale = "printed" }}'
+            f"model '{model.name}' leaves the printed durations unused (the planner's, or the "
+            f'domain\'s); to use them, pass --model printed, or write scale = "printed"'
         )
     if usage.takes_spread and not model.spread and all(map(_is_fixed, durations)):
         yield (

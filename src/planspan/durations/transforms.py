@@ -5,7 +5,17 @@ import math
 from collections.abc import Iterable
 from fractions import Fraction
 
-from planspan.core.distributions import Continuous, Discrete, Independent, checked_time, fixed, pmf
+from planspan.core.distributions import (
+    Continuous,
+    Discrete,
+    Duration,
+    Given,
+    Independent,
+    SameAs,
+    checked_time,
+    fixed,
+    pmf,
+)
 from planspan.core.errors import LimitError
 from planspan.core.limits import MAX_POINTS
 
@@ -17,7 +27,7 @@ _HALF_UP = 1 + 2**-49
 
 
 def scaled(duration: Independent, factor: float) -> Independent:
-    """The law of `factor * X`, for a duration that a model states.
+    """The law of `factor * X`, for a duration that a file states.
 
     >>> scaled(pmf({1: 0.5, 3: 0.5}), 2.5).values
     (2.5, 7.5)
@@ -29,6 +39,14 @@ def scaled(duration: Independent, factor: float) -> Independent:
     if isinstance(duration, Continuous):
         return _stretched(duration, factor)
     return _with_values(duration, (value * factor for value in duration.values))
+
+
+def in_other_unit(duration: Duration, factor: float) -> Duration:
+    """`scaled` for any form. A `SameAs` follows its original, which must be converted too."""
+    if isinstance(duration, Given):
+        cases = tuple((value, in_other_unit(case, factor)) for value, case in duration.cases)
+        return Given(duration.scenario, cases)
+    return duration if isinstance(duration, SameAs) else scaled(duration, factor)
 
 
 # Freezing a SciPy law takes a millisecond, and the plans of a batch have the same numbers.
