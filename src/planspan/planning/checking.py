@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from planspan.core.printed import Action, Decomposition, PrintedPlan
-from planspan.core.terms import term_text
+from planspan.core.terms import plain, term_text
 from planspan.planning.execution.footprints import Footprint, footprint
 from planspan.planning.execution.replay import Replay, replays
 from planspan.planning.htn.agenda import Frame
@@ -52,6 +52,8 @@ class Finding:
 def check(plan: PrintedPlan, domain: Domain, problem: Problem) -> Finding:
     """`valid` and `invalid` are certain. The rest is `undecided`, with the reason."""
     budget = min(BASE_WORK + WORK_PER_ACTION * len(plan.actions), MAX_WORK)
+    actions = (replace(a, arguments=tuple(map(plain, a.arguments))) for a in plan.actions)
+    plan = replace(plan, actions=tuple(actions))
     plan = _with_variables(plan, domain, problem) if domain.is_shop else plan
     findings = []
     try:
