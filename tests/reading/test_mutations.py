@@ -75,4 +75,4 @@ def path(tmp_path_factory):
 def test_models(path, content):
     path.write_bytes(content)
     (plan,) = read("(load p1 t7)\n(drive t7 a b)\n(drive t1 a c)")
-    check(lambda _: time_plan(plan, read_model(path), {}), content, str(path))
+    check(lambda _: time_plan(plan, read_model(path)), content, str(path))

@@ -65,7 +65,12 @@ class Decomposition:
 
 @dataclass(frozen=True, slots=True)
 class PrintedPlan:
-    """What a planner printed: actions in one total order, perhaps with their task tree."""
+    """What a planner printed: actions in one total order, perhaps with their task tree.
+
+    `planner` is a short name such as "jshop2" or "shop", if the text shows which one it was.
+    `breaks` are positions in a plain list of steps where another plan may begin: the text alone
+    does not tell.
+    """
 
     source: str
     index: int
@@ -74,3 +79,5 @@ class PrintedPlan:
     problem_name: str | None = None
     warnings: tuple[str, ...] = ()
     layout: Layout = Layout.SEQUENTIAL
+    planner: str | None = None
+    breaks: tuple[int, ...] = ()

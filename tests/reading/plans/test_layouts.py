@@ -3,6 +3,7 @@ import csv
 import pytest
 
 from planspan.core.errors import NoPlanError, NotAPlanError, PlanspanError
+from planspan.core.terms import plain
 from planspan.reading.plans import read_plans
 from planspan.reading.text import read_source
 from tests.reading.layouts import (
@@ -107,7 +108,7 @@ def test_arguments_may_be_nested_numeric_or_prefixed():
                 (SHOP::!!NOTE #:G12 (A . B)) (!add-protection (at t1 a))))"""
     go, note, protection = read(text)[0].actions
     assert go.name == "go"
-    assert go.arguments == ("t1", 5, -2.5, 0.25, ("at", ("x", 1), ()), ":fast", "a b", "hi)")
+    assert plain(go.arguments) == ("t1", 5, -2.5, 0.25, ("at", ("x", 1), ()), ":fast", "a b", "hi)")
     assert (note.name, note.internal, note.arguments) == ("note", True, ("g12", ("a", ".", "b")))
     assert protection.is_bookkeeping
     assert steps(JSHOP2.replace("p1", "7.0"))[0][0] == "(load 7 t1 a)"

@@ -55,6 +55,7 @@ def read_plans(source: Source) -> tuple[PrintedPlan, ...]:
             problem,
             plan.warnings + failures,
             plan.layout,
+            plan.layout if plan.layout in ("jshop2", "shop") else None,
         )
         for index, (problem, plan) in enumerate(found, 1)
     )
