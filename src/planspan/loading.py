@@ -22,6 +22,8 @@ from planspan.reading.text import Source, read_source
 if TYPE_CHECKING:
     from planspan.planning.settings import Setting
 
+DEFAULT_MODEL = "logistics"
+
 
 @dataclass(frozen=True, slots=True)
 class Rejected:
@@ -33,26 +35,28 @@ class Rejected:
 
 def load(
     path: str | os.PathLike[str],
-    model: str | os.PathLike[str] = "logistics",
+    model: str | os.PathLike[str] = DEFAULT_MODEL,
     problem: str | os.PathLike[str] | None = None,
     domain: str | os.PathLike[str] | None = None,
     order: str | None = None,
     *,
     problem_name: str | None = None,
+    spread: tuple[float, float] | None = None,
 ) -> list[Plan]:
     """The plans in a file of planner output or a task file, ready for `evaluate`.
 
     `model` is a TOML file or a built-in name. A `problem` supplies distances and top-level tasks,
     and `problem_name` chooses one where its file has several. With a `domain` too, each plan is
     checked. `order` lists, with commas, the rules that say which action waits for which:
-    `resources`, `hierarchy`, `causal` and `sequential`.
+    `resources`, `hierarchy`, `causal`, `printed` and `sequential`. With the model `printed`, a
+    `spread` such as `(0.9, 1.3)` multiplies each printed duration by a uniform factor.
 
     Raises `InvalidPlanError` for a plan that does not solve its problem, `NoPlanError` if the
     planner found none, and `PlanspanError` for other bad input.
     """
     return load_source(
         read_source(path),
-        read_model(model),
+        read_model(model, spread),
         None if problem is None else read_source(problem),
         None if domain is None else read_source(domain),
         order,
@@ -88,11 +92,7 @@ def load_each(
     """Like `load_source`, but a fault in one plan of the file does not lose the others."""
     rules = None if order is None else parse_order(order)
     if is_task_file(plan):
-        own = read_task_file(plan)
-        unused = "a task file has its own structure, so the order, domain and problem are not used"
-        return [
-            replace(own, warnings=(*own.warnings, unused)) if rules or domain or problem else own
-        ]
+        return [_task_file(plan, model, any((order, domain, problem, problem_name)))]
     if problem_name and not problem:
         raise PlanspanError("a problem name is given, but no problem file (--problem)")
     loaded: list[Plan | Rejected] = []
@@ -107,6 +107,22 @@ def load_each(
             placed = error if error.source else type(error)(error.cause, plan.name)
             loaded.append(Rejected(printed.index, placed))
     return loaded
+
+
+def _task_file(text: Source, model: Model, has_other_inputs: bool) -> Plan:
+    """A task file needs no other input, and says so when it is given some."""
+    plan = read_task_file(text)
+    warnings = list(plan.warnings)
+    if has_other_inputs:
+        warnings.append(
+            "a task file has its own structure, so the order, domain and problem are not used"
+        )
+    if model.name != DEFAULT_MODEL:
+        spread = " and the spread are" if model.spread else " is"
+        warnings.append(
+            f"a task file has its own durations, so the model '{model.name}'{spread} not used"
+        )
+    return replace(plan, warnings=tuple(warnings))
 
 
 def _checked(
