@@ -12,6 +12,8 @@ Verdict: TypeAlias = Literal["meets", "misses", "undecided"]
 
 # The round-off a probability may carry: ten masses of 0.1 do reach 1.
 PROBABILITY_TOLERANCE = 5e-13
+# The share by which a sum of masses differs from a level that it equals on paper.
+_SAME_LEVEL = 2.0**-48
 
 
 def verdict_of(probability: Interval, threshold: float) -> Verdict:
@@ -36,7 +38,7 @@ class Result:
         warnings: What a reader of the figures should know.
         confidence: The confidence of a sampled result; `None` when the bounds are certain.
         focus: The deadlines at which alone epsilon was asked for; empty for all times.
-        estimate: A sampled result, added when the work budget ended before epsilon was reached.
+        estimate: A sampled result within these bounds, added when epsilon was not reached.
         time_unit: The unit of all times, when the plan states one.
     """
 
@@ -77,10 +79,20 @@ class Result:
         """An interval that contains the least time `t` with `P(makespan <= t) >= level`."""
         if not 0 <= level <= 1:
             raise PlanspanError(f"a quantile level must be between 0 and 1, not {level}")
-        reached = level * (1 - PROBABILITY_TOLERANCE) if level < 1 else 1.0
+        time, lower, upper = self.cdf.time, self.cdf.lower, self.cdf.upper
+        if level in (0, 1):
+            first, last = upper.searchsorted(level), lower.searchsorted(level)
+        else:
+            first, last = upper.searchsorted(level - PROBABILITY_TOLERANCE), _reaching(lower, level)
+        return Interval(*(float(time[i]) if i < len(time) else math.inf for i in (first, last)))
 
-        def first_time(cdf: Floats) -> float:
-            index = int(cdf.searchsorted(reached))
-            return float(self.cdf.time[index]) if index < len(cdf) else math.inf
 
-        return Interval(first_time(self.cdf.upper), first_time(self.cdf.lower))
+def _reaching(cdf: Floats, level: float) -> int:
+    """A step by which the true CDF has reached `level`, though `cdf` carries round-off.
+
+    Steps within round-off of the level cannot be told apart, so all are passed. The last of them
+    will do if it is the level but for its last digits, as three masses of 0.1 are 0.3.
+    """
+    beyond = int(cdf.searchsorted(level + PROBABILITY_TOLERANCE))
+    is_on_step = beyond > 0 and cdf[beyond - 1] >= level * (1 - _SAME_LEVEL)
+    return beyond - 1 if is_on_step else beyond

@@ -9,6 +9,8 @@ import numpy as np
 from planspan.core.bands import Floats
 
 UNIT_ROUND_OFF = 2.0**-53
+# The radices of a transform's passes, and the units of round-off that `transform_error` proves.
+_PASS_ERRORS = ((4, 14), (2, 13), (3, 25), (5, 31))
 
 # glibc maps and unmaps each array above a threshold, and the page faults then cost a third of a
 # transform. Freeing one large block, never touched, raises that threshold.
@@ -36,15 +38,48 @@ def _direct_round_off(terms: int) -> float:
 
 
 def _by_transform(first: Floats, second: Floats, size: int) -> tuple[Floats, float]:
+    """Convolve by three transforms. The cap holds on both sides of every running sum.
+
+    Let `e` be `transform_error`, and `N = |x|_2 |y|_1 + |y|_2 |x|_1` for the inputs `x` and `y`.
+    No entry of a spectrum exceeds its input's 1-norm, so the two forward transforms put an error
+    of at most `e N` into the result's 2-norm. The result's own 2-norm is at most `N / 2`, and the
+    product, the inverse and its scaling err by `e + 5 u` of that. Clipping at 0 moves toward the
+    truth. By Cauchy-Schwarz, a sum of `size` entries errs by at most `sqrt(size)` times as much.
+    """
     length = _fast_length(size)
     spectrum = np.fft.rfft(first, length)
     spectrum *= spectrum if first is second else np.fft.rfft(second, length)
     masses = np.fft.irfft(spectrum, length)[:size]
     np.maximum(masses, 0, out=masses)
-    # A transform errs by at most about 7 u log2(n) in the 2-norm (Higham, Accuracy and Stability
-    # of Numerical Algorithms, Theorem 24.2). Three transforms and a product, then the 1-norm.
     norms = math.sqrt(first.dot(first)) * second.sum() + math.sqrt(second.dot(second)) * first.sum()
-    return masses, 16 * UNIT_ROUND_OFF * math.log2(length) * math.sqrt(size) * float(norms)
+    relative = 1.5 * transform_error(length) + 4 * UNIT_ROUND_OFF
+    return masses, relative * math.sqrt(size) * float(norms)
+
+
+def transform_error(length: int) -> float:
+    """A cap on the relative error, in the 2-norm, of NumPy's real transform or its inverse.
+
+    For a length with no prime factor above 5, NumPy's pocketfft makes one pass per factor: 4 as
+    often as it can, then 2, 3 and 5. Each pass is a multiple of a unitary map (on the real data
+    with their conjugate halves), so it keeps the relative size of earlier errors, and the errors
+    of the passes add up. With `u` the unit round-off, one pass errs by at most:
+
+    - `12 u` for its twiddle factors. Each is the product of two table entries that are within
+      `3 u` (the angle, then sine and cosine to one ulp). That product and the one with the data
+      err by `2 sqrt(2) u` each.
+    - `u` for each level of additions in a butterfly of radix 2 (one level) or 4 (two).
+    - `d sqrt(2 p) u` for a butterfly of radix `p` = 3 or 5, where an input reaches an output by
+      one path of `d` = 5 or 6 roundings. The absolute values of its real matrix have a norm of at
+      most `sqrt(2) p`, against `sqrt(p)` for the matrix itself.
+
+    The sums are rounded up, which covers the terms in `u^2`.
+    """
+    units = 0
+    for radix, error in _PASS_ERRORS:
+        while length % radix == 0:
+            length, units = length // radix, units + error
+    assert length == 1, "a larger prime factor takes another algorithm"
+    return units * UNIT_ROUND_OFF
 
 
 @functools.cache
