@@ -117,7 +117,7 @@ RIDE = """
         ("(go f1 f2)", "step 1, (go f1 f2), cannot run: (at f1) does not hold"),
         ("(go f0 f0)", "(not (= f0 f0)) does not hold"),
         ("(go f0 f1) (go f1 f0)", "(height f0) has no value"),
-        ("(go f0 f1) (go f1 f2) (go f2 f1)", "step 3, (go f2 f1), cannot run: (>= 0.0 0.1)"),
+        ("(go f0 f1) (go f1 f2) (go f2 f1)", "step 3, (go f2 f1), cannot run: (>= 0 0.1)"),
         ("(go f0 ann)", "ann is not a known object of type floor"),
         ("(go f0)", "'go' takes 2 argument(s), not 1"),
         ("(goo f0 f1)", "the domain has no action 'goo'; did you mean 'go'?"),

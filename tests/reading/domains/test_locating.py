@@ -132,7 +132,7 @@ def test_pddl_numeric_facts():
         ("(defdomain d (\n(:operator (!a) () () (p))))", 2, "list of facts to add"),
         ("(define (domain d)\n(:action a :efect (p)))", 2, "unknown keyword ':efect'"),
         ("(define (domain d)\n(:action a :effect (p ?x)))", 2, r"\?x, which is not among"),
-        ("(define (domain d)\n(:durative-action a))", 2, "not supported"),
+        ("(define (domain d)\n(:process a))", 2, "not supported"),
         (
             "(define (domain d)\n(:method m :task (t) :subtasks (x (a)) :ordering (< x x)))",
             2,

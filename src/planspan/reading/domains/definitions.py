@@ -119,13 +119,44 @@ class Effect:
 
 @dataclass(frozen=True, slots=True)
 class Operator:
-    """`name` has no leading `!`, as in `Action`."""
+    """`name` has no leading `!`, as in `Action`. `cost` is SHOP's; PDDL's is an effect."""
 
     name: str
     parameters: tuple[Template, ...]
     precondition: Formula
     effects: tuple[Effect, ...]
     internal: bool = False
+    cost: "Template | None" = None
+
+
+@dataclass(frozen=True, slots=True)
+class DurationBound:
+    """`?duration` stands in this `relation` to `amount`, whose functions `lookups` reads."""
+
+    relation: Literal["=", "<=", ">="]
+    amount: Template
+    lookups: Formula = TRUE
+    at_end: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class DurativeAction:
+    """PDDL 2.1's. `start` and `end` are its snap actions, and `invariant` holds between them."""
+
+    name: str
+    parameters: tuple[Template, ...]
+    bounds: tuple[DurationBound, ...]
+    start: Operator
+    invariant: Formula
+    end: Operator
+
+
+@dataclass(frozen=True, slots=True)
+class TimedLiteral:
+    """A change that the problem makes at a fixed time: a timed initial literal or fluent."""
+
+    time: float
+    effect: Effect
 
 
 @dataclass(frozen=True, slots=True)
@@ -182,6 +213,7 @@ class Domain:
     axioms: dict[str, list[Axiom]] = field(default_factory=dict)
     supertypes: dict[str, list[str]] = field(default_factory=dict)
     constants: list[tuple[Term, str]] = field(default_factory=list)
+    durative: dict[str, DurativeAction] = field(default_factory=dict)
 
     @property
     def is_shop(self) -> bool:
@@ -199,6 +231,7 @@ class Problem:
     tasks: Branch | None
     goal: Formula = TRUE
     objects: tuple[tuple[Term, str], ...] = ()
+    timed: tuple[TimedLiteral, ...] = ()
 
 
 def is_variable(term: object) -> bool:
