@@ -1,0 +1,88 @@
+"""How far a plan's printed times may lie from those that its planner meant."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from planspan.core.printed import Action
+
+ZERO = Decimal(0)
+
+# Planners that round print every number of a column to the same two or more decimals. Others
+# drop trailing zeros, so their `5.1` is no coarser than the usual three decimals.
+_FEWEST_FIXED_DECIMALS = 2
+_USUAL_DECIMALS = 3
+# LPG adds times in single floats, whose error outgrows its four decimals in a long plan. The
+# allowance stops at half the gap that planners usually leave between events.
+_SINGLE_FLOAT_ERROR = Decimal(2) ** -22
+_MOST_FLOAT_ERROR = Decimal("0.0005")
+
+
+class Precision(NamedTuple):
+    """The value of the last digit in a plan's column of start times, and of durations."""
+
+    start: Decimal
+    duration: Decimal
+
+    @property
+    def hides_gaps(self) -> bool:
+        """Whether durations are cut shorter than starts, as on LPG's console.
+
+        That table also leaves out the gaps between events that depend on each other.
+        """
+        return self.duration > self.start
+
+    def start_error(self, start: Decimal) -> Decimal:
+        """The true start lies closer than this to the printed one."""
+        if not start:
+            return ZERO
+        return max(self.start / 2, min(start * _SINGLE_FLOAT_ERROR, _MOST_FLOAT_ERROR))
+
+    def duration_error(self, duration: Decimal) -> Decimal:
+        """The same for a duration. One that leaves two digits unused, as `4.000` does, is exact."""
+        is_exact = not self.hides_gaps and _decimals(duration.normalize()) + 2 <= _decimals(
+            self.duration
+        )
+        return ZERO if is_exact else self.duration / 2
+
+
+EXACT = Precision(ZERO, ZERO)
+
+
+def precision_of(actions: Sequence[Action]) -> Precision:
+    """The precision that a plan's own numbers show.
+
+    >>> lpg = Action("drive", start=Decimal("2.2222"), duration=Decimal("1.25"))
+    >>> precision_of([lpg])
+    Precision(start=Decimal('0.0001'), duration=Decimal('0.01'))
+    """
+    starts = {_decimals(a.start) for a in actions if a.start is not None}
+    durations = {_decimals(a.duration) for a in actions if a.duration is not None}
+    finest = max(_USUAL_DECIMALS, *starts, *durations, 0)
+    of_start, of_duration = (
+        max(column) if len(column) == 1 and max(column) >= _FEWEST_FIXED_DECIMALS else finest
+        for column in (starts, durations)
+    )
+    return Precision(Decimal(1).scaleb(-max(of_start, of_duration)), Decimal(1).scaleb(-of_duration))
+
+
+def prints_as(exact: Decimal, printed: Decimal) -> bool:
+    """Whether `printed` is `exact`, rounded or cut off. Nobody rounds times to whole numbers.
+
+    >>> [prints_as(Decimal(20) / 3, Decimal(text)) for text in ("6.67", "6.666", "6.668", "7")]
+    [True, True, False, False]
+    """
+    decimals = _decimals(printed)
+    unit = Decimal(1).scaleb(-decimals) if decimals else ZERO
+    noise = min(abs(exact) * _SINGLE_FLOAT_ERROR, _MOST_FLOAT_ERROR)
+    excess = exact - printed
+    return abs(excess) <= unit / 2 + noise or 0 < excess < unit
+
+
+def decimal_of(number: float) -> Decimal:
+    """The shortest decimal that reads back as the number."""
+    return Decimal(int(number) if number == int(number) else repr(number))
+
+
+def _decimals(number: Decimal) -> int:
+    return max(0, -int(number.as_tuple().exponent))
