@@ -1,5 +1,6 @@
 """How far a plan's printed times may lie from those that its planner meant."""
 
+import bisect
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
@@ -66,8 +67,31 @@ def precision_of(actions: Sequence[Action]) -> Precision:
     return Precision(Decimal(1).scaleb(-max(of_start, of_duration)), Decimal(1).scaleb(-of_duration))
 
 
+def printed_ends(actions: Sequence[Action]) -> list[Decimal]:
+    """When each action ends, in a plan sorted by its start times. No duration counts as 0.
+
+    An end that rounding may have carried just past a later start is put back on that start.
+
+    >>> unload = Action("unload", start=Decimal("44.3750"), duration=Decimal("9.56"))
+    >>> printed_ends([unload, Action("drive", start=Decimal("53.9306"))])
+    [Decimal('53.9306'), Decimal('53.9306')]
+    """
+    precision = precision_of(actions)
+    starts = [action.start or ZERO for action in actions]
+    ends = []
+    for start, action in zip(starts, actions, strict=True):
+        duration = action.duration or ZERO
+        end = start + duration
+        error = precision.start_error(start) + precision.duration_error(duration)
+        first = bisect.bisect_right(starts, max(start, end - error - precision.start_error(end)))
+        ends.append(min([end, *starts[first : first + 1]]))
+    return ends
+
+
 def prints_as(exact: Decimal, printed: Decimal) -> bool:
-    """Whether `printed` is `exact`, rounded or cut off. Nobody rounds times to whole numbers.
+    """Whether `printed` is `exact`, rounded, or cut off after three decimals or more.
+
+    Nobody rounds times to whole numbers, so those must be exact.
 
     >>> [prints_as(Decimal(20) / 3, Decimal(text)) for text in ("6.67", "6.666", "6.668", "7")]
     [True, True, False, False]
@@ -76,7 +100,7 @@ def prints_as(exact: Decimal, printed: Decimal) -> bool:
     unit = Decimal(1).scaleb(-decimals) if decimals else ZERO
     noise = min(abs(exact) * _SINGLE_FLOAT_ERROR, _MOST_FLOAT_ERROR)
     excess = exact - printed
-    return abs(excess) <= unit / 2 + noise or 0 < excess < unit
+    return abs(excess) <= unit / 2 + noise or (decimals >= _USUAL_DECIMALS and 0 < excess < unit)
 
 
 def decimal_of(number: float) -> Decimal:

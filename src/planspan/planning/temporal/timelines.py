@@ -8,7 +8,7 @@ from planspan.core.printed import Action
 from planspan.core.terms import term_text
 from planspan.planning.execution.footprints import Footprint
 from planspan.planning.logic.patterns import is_ground, overlap
-from planspan.planning.temporal.precision import ZERO
+from planspan.planning.temporal.precision import ZERO, decimal_of
 from planspan.reading.domains.definitions import Fact, TimedLiteral
 
 
@@ -73,6 +73,21 @@ class Reads:
 
 def written(footprint: Footprint) -> tuple[Fact, ...]:
     return (*footprint.added, *footprint.deleted, *footprint.increased, *footprint.assigned)
+
+
+def has_times(actions: Sequence[Action]) -> bool:
+    """Whether the plan says when each action starts."""
+    return all(action.start is not None for action in actions)
+
+
+def timed_events(timed: Sequence[TimedLiteral]) -> list[Event]:
+    """The events of timed literals. Where one window ends as the next begins, it stays open."""
+    added = {(each.time, each.effect.target) for each in timed if each.effect.kind == "add"}
+    return [
+        Event(decimal_of(each.time), "timed", step)
+        for step, each in enumerate(timed)
+        if each.effect.kind != "delete" or (each.time, each.effect.target) not in added
+    ]
 
 
 def literal_text(literal: TimedLiteral) -> str:

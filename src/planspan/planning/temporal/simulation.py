@@ -1,0 +1,233 @@
+"""Runs a temporal plan's events in the order of their times.
+
+Events whose times agree to the digits printed are simultaneous. Of those, ends and timed literals
+go before starts, and an event goes before one that would disable it.
+"""
+
+import bisect
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import NamedTuple
+
+from planspan.core.terms import term_text
+from planspan.planning.temporal.invariants import Invariants, Watch
+from planspan.planning.temporal.precision import ZERO, Precision
+from planspan.planning.temporal.snap_actions import BlockedError, Move, Stepper
+from planspan.planning.temporal.timelines import (
+    Event,
+    Reads,
+    Timeline,
+    Use,
+    event_text,
+    has_times,
+    step_text,
+    time_text,
+    timed_events,
+    written,
+)
+from planspan.reading.domains.definitions import Fact
+
+# In a plan without times, each action starts this long after the one before it has ended.
+_GAP = Decimal("1e-12")
+
+
+class StepError(Exception):
+    """The plan fails at `step`, for this `cause`."""
+
+    def __init__(self, step: int, cause: str) -> None:
+        super().__init__(cause)
+        self.step, self.cause = step, cause
+
+
+class _Option(NamedTuple):
+    move: Move
+    reads: Reads
+    writes: tuple[Fact, ...]
+
+
+class Simulation:
+    """One run. `was_reordered` says whether rounding let an event pass one printed before it."""
+
+    def __init__(self, stepper: Stepper, precision: Precision) -> None:
+        self.stepper = stepper
+        self.was_reordered = False
+        self._precision = precision
+        self._actions = actions = stepper.actions
+        self._has_times = has_times(actions)
+        self._invariants = Invariants(stepper)
+        self._options: dict[Event, _Option] = {}
+        self._same_time: list[tuple[Event, _Option]] = []
+        self._remarks: list[str] = []
+        starts = [action.start for action in actions] if self._has_times else [_GAP][: len(actions)]
+        first = [self._beginning(step, time or ZERO) for step, time in enumerate(starts)]
+        self._pending = sorted([*first, *timed_events(stepper.timed)], key=_by_time)
+        self._widest_error = max((event.error for event in first), default=ZERO) + precision.duration
+
+    def run(self) -> Timeline:
+        """Raises `StepError` at the first failure."""
+        while self._pending:
+            due = self._due()
+            if watch := self._invariants.broken_before(due):
+                raise self._broken(watch)
+            blocked = dict(self._try(due))
+            ready = [event for event in due if event not in blocked]
+            if not ready:
+                self._wait_or_fail(due[0], blocked[due[0]])
+                continue
+            event = next((each for each in ready if not self._must_wait(each, ready)), ready[0])
+            self._happen(event)
+            self._refuse_same_time_support(event, blocked)
+        return Timeline(self._invariants.uses(), tuple(self._invariants.ties), (*self._remarks,))
+
+    def _beginning(self, step: int, time: Decimal) -> Event:
+        is_durative = self._actions[step].name in self.stepper.run.world.domain.durative
+        error = self._precision.start_error(time) if self._has_times else ZERO
+        return Event(time, "start" if is_durative else "instant", step, error)
+
+    def _due(self) -> list[Event]:
+        """The events that may come next, in the order in which they are preferred."""
+        due: list[Event] = []
+        soonest = self._pending[0]
+        for event in self._pending:
+            if event.time > soonest.time + soonest.error + self._widest_error:
+                break
+            if not soonest.precedes(event):
+                due.append(event)
+                soonest = min(soonest, event, key=lambda each: each.time + each.error)
+        return sorted(due, key=lambda event: (self._goes_late(event), *_by_time(event)))
+
+    def _goes_late(self, event: Event) -> bool:
+        """Whether the event ranks with the starts, as the end of an action of no length does."""
+        return event.begins or (event.kind == "end" and not self.stepper.lengths[event.step].value)
+
+    def _try(self, events: list[Event]) -> Iterator[tuple[Event, str]]:
+        """Finds what each event would do, and gives those that cannot happen, with the cause."""
+        for event in events:
+            if event not in self._options:
+                try:
+                    move = self.stepper.move(event)
+                except BlockedError as error:
+                    yield event, str(error)
+                    continue
+                step = move.outcome.footprint
+                self._options[event] = _Option(move, Reads(step.read), written(step))
+
+    def _must_wait(self, event: Event, ready: list[Event]) -> bool:
+        """Whether the event would disable another that may go before it."""
+        option = self._options[event]
+        return any(
+            other != event
+            and self._options[other].reads.touch(option.writes)
+            and not (other.begins and not self._goes_late(event) and event.time <= other.time)
+            and self.stepper.disables(option.move, other)
+            for other in ready
+        )
+
+    def _happen(self, event: Event) -> None:
+        option = self._options.pop(event)
+        self.was_reordered |= event.time > self._pending[0].time
+        self._pending.remove(event)
+        self._compare_with_simultaneous(event, option)
+        self.stepper.make(event, option.move)
+        self._invariants.note(Use(event, option.move.outcome.footprint))
+        changed = Reads(option.writes)
+        self._options = {
+            other: known
+            for other, known in self._options.items()
+            if not known.reads.touch(option.writes) and not changed.touch(known.writes)
+        }
+        if length := option.move.length:
+            error = event.error
+            if not length.is_exact and self._has_times:
+                error += self._precision.duration_error(length.value)
+            self._expect(Event(event.time + length.value, "end", event.step, error))
+        elif not self._has_times and event.kind != "timed" and event.step + 1 < len(self._actions):
+            self._expect(self._beginning(event.step + 1, event.time + _GAP))
+
+    def _expect(self, event: Event) -> None:
+        bisect.insort(self._pending, event, key=_by_time)
+
+    def _wait_or_fail(self, event: Event, cause: str) -> None:
+        """An action without a time of its own may wait for the next timed literal."""
+        later = [each.time for each in self._pending if each.kind == "timed"]
+        if self._has_times or not event.begins or not later:
+            raise self._failure(event, cause)
+        self._pending.remove(event)
+        self._expect(event._replace(time=later[0] + _GAP))
+
+    def _are_apart(self, first: Event, then: Event) -> bool:
+        """Whether the times and the rule "ends before starts" put these events in order."""
+        return (
+            first.time != then.time
+            or first.kind == "timed"
+            or (first.kind == "end" and then.begins)
+            or (first.kind == "start" and then.kind == "end" and first.step == then.step)
+        )
+
+    def _refuse_same_time_support(self, event: Event, blocked: dict[Event, str]) -> None:
+        """An event cannot use what a simultaneous one brings about."""
+        waiting = [other for other in blocked if not self._are_apart(event, other)]
+        if waiting and not self._precision.hides_gaps:
+            for other in sorted(set(waiting) - dict(self._try(waiting)).keys()):
+                cause = f"{blocked[other]}; {self._text(event)}, comes at the same time, not before"
+                raise self._failure(other, cause)
+
+    def _compare_with_simultaneous(self, event: Event, option: _Option) -> None:
+        """Refuses two changes of which either could come last, and remarks on other mutexes."""
+        self._same_time = [each for each in self._same_time if each[0].time == event.time]
+        for other, known in self._same_time:
+            if self._are_apart(other, event) or event.kind == "timed":
+                continue
+            if option.reads.touch(known.writes) or known.reads.touch(option.writes):
+                self._remark(other, event)
+            elif fact := _contested(known.move, option.move):
+                cause = f"{self._text(other)}, changes {term_text(fact)} otherwise at the same time"
+                raise self._failure(event, cause)
+        self._same_time.append((event, option))
+
+    def _remark(self, first: Event, then: Event) -> None:
+        if not self._remarks:
+            self._remarks.append(
+                f"{self._text(first)}, and {self._text(then)}, interfere and both come at "
+                f"{time_text(then.time)}; the plan is valid with them in that order, but strict "
+                f"PDDL 2.1 asks for a gap between them"
+            )
+
+    def _failure(self, event: Event, cause: str) -> StepError:
+        verb = {"start": "start", "end": "end"}.get(event.kind, "run")
+        step = step_text(self._actions, event.step)
+        return StepError(event.step, f"{step}, cannot {verb} at {time_text(event.time)}: {cause}")
+
+    def _broken(self, watch: Watch) -> StepError:
+        assert watch.broken_at is not None
+        breaker, step = self._invariants.happened[watch.broken_at].event, watch.start.step
+        after = "" if breaker == watch.start else f", after {self._text(breaker)}"
+        return StepError(
+            step,
+            f"{step_text(self._actions, step)}, fails its 'over all' condition at "
+            f"{time_text(breaker.time)}{after}: {watch.cause}",
+        )
+
+    def _text(self, event: Event) -> str:
+        return event_text(event, self._actions, self.stepper.timed)
+
+
+def _by_time(event: Event) -> tuple[Decimal, bool, int]:
+    return event.time, event.kind == "timed", event.step
+
+
+def _contested(one: Move, other: Move) -> Fact | None:
+    """A fact or function that the two moves leave differently, by which of them comes last."""
+    mine, theirs = one.outcome.footprint, other.outcome.footprint
+    for first, second in ((mine, theirs), (theirs, mine)):
+        for fact in first.deleted:
+            if fact in second.added and fact not in first.added:
+                return fact
+        for fact in first.assigned:
+            function = fact[1:]
+            if fact in second.increased or (
+                fact in second.assigned
+                and one.outcome.values[function] != other.outcome.values[function]
+            ):
+                return function
+    return None
