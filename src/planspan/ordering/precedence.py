@@ -1,6 +1,6 @@
 """The ordering stage: choose the rules, and unite the precedence constraints that they yield."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
 from planspan.core.duration_model import Model
@@ -9,7 +9,9 @@ from planspan.core.printed import Decomposition, Edge, PrintedPlan
 from planspan.core.tasks import TaskGraph
 from planspan.durations.timing import Timing
 from planspan.ordering.hierarchy import hierarchy_edges, shared_objects
+from planspan.ordering.printed_schedule import printed_edges
 from planspan.ordering.rules import default_order, predecessors_of, resource_edges, sequential_edges
+from planspan.planning.temporal.precision import has_times
 
 if TYPE_CHECKING:
     from planspan.planning.settings import Setting
@@ -26,6 +28,16 @@ class Precedence(NamedTuple):
     warnings: tuple[str, ...]
 
 
+class _Inputs(NamedTuple):
+    """All that a rule may look at."""
+
+    plan: PrintedPlan
+    timing: Timing
+    model: Model
+    tree: Decomposition | None
+    setting: "Setting | None"
+
+
 def order_plan(
     printed: PrintedPlan,
     timing: Timing,
@@ -35,43 +47,73 @@ def order_plan(
 ) -> Precedence:
     """Which action waits for which, by `rules` or else by those that the input supports."""
     warnings = []
-    has_domain = bool(setting and setting.domain)
-    rules = rules or default_order(printed.hierarchy is not None, model.states_holds, has_domain)
+    rules = rules or default_order(printed, model, has_domain=bool(setting and setting.domain))
     if not rules:
         rules = ("sequential",)
         warnings.append(
             "nothing says which actions may overlap, so they run one after another; "
             "give `holds` in the model, or a domain (--domain)"
+            + (", or use --order printed" if has_times(printed.actions) else "")
         )
-    if "resources" in rules and not model.states_holds:
-        raise PlanspanError(f"order 'resources' needs `holds`, which model '{model.name}' lacks")
     tree = setting.tree(is_needed="hierarchy" in rules) if setting else printed.hierarchy
-    edges = (edge for rule in rules for edge in _edges(rule, timing, tree, setting))
+    inputs = _Inputs(printed, timing, model, tree, setting)
+    edges = (edge for rule in rules for edge in _EDGES[rule](inputs))
     predecessors = predecessors_of(len(printed.actions), edges)
     if rules == ("hierarchy",) and (shared := shared_objects(predecessors, timing.holds)):
         warnings.append(_sharing_warning(sorted(shared, key=lambda o: o not in timing.vehicles)))
-    return Precedence(TaskGraph(timing.tasks, predecessors), rules, tree, tuple(warnings))
+    graph = TaskGraph(timing.tasks, predecessors)
+    if setting and setting.is_temporal:
+        from planspan.ordering.temporal_graph import temporal_graph
+
+        graph, uncovered = temporal_graph(timing.tasks, predecessors, rules, setting)
+        warnings += uncovered
+    return Precedence(graph, rules, tree, tuple(warnings))
 
 
-def _edges(
-    rule: str, timing: Timing, tree: Decomposition | None, setting: "Setting | None"
-) -> Iterator[Edge]:
-    if rule == "resources":
-        return resource_edges(timing.holds)
-    if rule == "sequential" or not timing.tasks:
-        return sequential_edges(len(timing.tasks))
-    if rule == "hierarchy":
-        if tree is None:
-            raise PlanspanError(
-                "order 'hierarchy' needs a task tree, and this plan is flat; to recover its tree, "
-                "give a domain with methods (--domain) and a problem with tasks (--problem)"
-            )
-        return hierarchy_edges(tree)
+def _resources(given: _Inputs) -> Iterable[Edge]:
+    if not given.model.states_holds:
+        name = given.model.name
+        raise PlanspanError(f"order 'resources' needs `holds`, which model '{name}' lacks")
+    return resource_edges(given.timing.holds)
+
+
+def _hierarchy(given: _Inputs) -> Iterable[Edge]:
+    if not given.plan.actions:
+        return ()
+    if given.tree is None:
+        raise PlanspanError(
+            "order 'hierarchy' needs a task tree, and this plan is flat; to recover its tree, "
+            "give a domain with methods (--domain) and a problem with tasks (--problem)"
+        )
+    return hierarchy_edges(given.tree)
+
+
+def _causal(given: _Inputs) -> Iterable[Edge]:
+    setting = given.setting
+    if not given.plan.actions:
+        return ()
     if not setting or not setting.domain:
         raise PlanspanError("order 'causal' needs the domain (--domain)")
+    if setting.is_temporal:
+        return ()  # its links join starts and ends, so `temporal_graph` adds them
     from planspan.ordering.causal import causal_edges
 
     return causal_edges(setting.footprints(setting.domain))
+
+
+def _printed(given: _Inputs) -> Iterable[Edge]:
+    if not has_times(given.plan.actions):
+        raise PlanspanError("order 'printed' needs start times, and this plan prints none")
+    return printed_edges(given.plan.actions)
+
+
+_EDGES: dict[str, Callable[[_Inputs], Iterable[Edge]]] = {
+    "resources": _resources,
+    "hierarchy": _hierarchy,
+    "causal": _causal,
+    "printed": _printed,
+    "sequential": lambda given: sequential_edges(len(given.plan.actions)),
+}
 
 
 def _sharing_warning(shared: list[str]) -> str:

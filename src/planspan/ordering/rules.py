@@ -3,11 +3,13 @@
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import pairwise
 
+from planspan.core.duration_model import Model
 from planspan.core.errors import LimitError, PlanspanError, suggestion
 from planspan.core.limits import MAX_EDGES
-from planspan.core.printed import Edge
+from planspan.core.printed import Edge, PrintedPlan
+from planspan.planning.temporal.precision import has_times
 
-RULES = ("resources", "hierarchy", "causal", "sequential")
+RULES = ("resources", "hierarchy", "causal", "printed", "sequential")
 
 
 def parse_order(order: str) -> tuple[str, ...]:
@@ -26,10 +28,15 @@ def parse_order(order: str) -> tuple[str, ...]:
     return names
 
 
-def default_order(has_tree: bool, states_holds: bool, has_domain: bool) -> tuple[str, ...]:
+def default_order(plan: PrintedPlan, model: Model, has_domain: bool) -> tuple[str, ...]:
     """The rules that the input supports. None at all means that `sequential` must serve."""
-    tree = ("hierarchy",) if has_tree else ()
-    return tree + (("resources",) if states_holds else ("causal",) if has_domain else ())
+    tree = ("hierarchy",) if plan.hierarchy is not None else ()
+    if model.states_holds:
+        return (*tree, "resources")
+    if has_domain:
+        return (*tree, "causal")
+    is_scheduled = model.uses_printed_durations and has_times(plan.actions)
+    return (*tree, "printed") if is_scheduled else tree
 
 
 def sequential_edges(count: int) -> Iterator[Edge]:

@@ -53,7 +53,11 @@ class Invariants:
         elif event.kind == "start":
             self._running[event.step] = Watch(event)
         for watch in self._running.values():
-            if watch.held_from is None or watch.broken_at is not None or watch.support.touch(changed):
+            if (
+                watch.held_from is None
+                or watch.broken_at is not None
+                or watch.support.touch(changed)
+            ):
                 self._check(watch, use)
 
     def broken_before(self, events: list[Event]) -> Watch | None:

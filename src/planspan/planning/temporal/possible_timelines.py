@@ -9,14 +9,13 @@ from typing import Literal
 from planspan.core.errors import InvalidPlanError, PlanspanError
 from planspan.core.printed import Action, PrintedPlan
 from planspan.planning.execution.footprints import Footprint, possible_footprints
-from planspan.planning.temporal.precision import ZERO, printed_ends
+from planspan.planning.temporal.precision import ZERO, has_times, printed_ends
 from planspan.planning.temporal.snap_actions import misfit_of
 from planspan.planning.temporal.timelines import (
     Event,
     Reads,
     Timeline,
     Use,
-    has_times,
     step_text,
     written,
 )
@@ -77,7 +76,9 @@ def _footprints(
         Action(each.name, (*each.arguments, "?", step)) if each.name in snaps else each
         for step, each in enumerate(plan.actions)
     ]
-    return possible_footprints(steps, replace(domain, operators=domain.operators | snaps), plan.source)
+    return possible_footprints(
+        steps, replace(domain, operators=domain.operators | snaps), plan.source
+    )
 
 
 def _intervals(plan: PrintedPlan, domain: Domain) -> Iterator[tuple[Decimal, Decimal]]:

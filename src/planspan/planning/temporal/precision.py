@@ -50,6 +50,11 @@ class Precision(NamedTuple):
 EXACT = Precision(ZERO, ZERO)
 
 
+def has_times(actions: Sequence[Action]) -> bool:
+    """Whether the plan says when each action starts."""
+    return all(action.start is not None for action in actions)
+
+
 def precision_of(actions: Sequence[Action]) -> Precision:
     """The precision that a plan's own numbers show.
 
@@ -64,7 +69,9 @@ def precision_of(actions: Sequence[Action]) -> Precision:
         max(column) if len(column) == 1 and max(column) >= _FEWEST_FIXED_DECIMALS else finest
         for column in (starts, durations)
     )
-    return Precision(Decimal(1).scaleb(-max(of_start, of_duration)), Decimal(1).scaleb(-of_duration))
+    return Precision(
+        Decimal(1).scaleb(-max(of_start, of_duration)), Decimal(1).scaleb(-of_duration)
+    )
 
 
 def printed_ends(actions: Sequence[Action]) -> list[Decimal]:

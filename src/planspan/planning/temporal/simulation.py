@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from planspan.core.terms import term_text
 from planspan.planning.temporal.invariants import Invariants, Watch
-from planspan.planning.temporal.precision import ZERO, Precision
+from planspan.planning.temporal.precision import ZERO, Precision, has_times
 from planspan.planning.temporal.snap_actions import BlockedError, Move, Stepper
 from planspan.planning.temporal.timelines import (
     Event,
@@ -19,7 +19,6 @@ from planspan.planning.temporal.timelines import (
     Timeline,
     Use,
     event_text,
-    has_times,
     step_text,
     time_text,
     timed_events,
@@ -61,7 +60,9 @@ class Simulation:
         starts = [action.start for action in actions] if self._has_times else [_GAP][: len(actions)]
         first = [self._beginning(step, time or ZERO) for step, time in enumerate(starts)]
         self._pending = sorted([*first, *timed_events(stepper.timed)], key=_by_time)
-        self._widest_error = max((event.error for event in first), default=ZERO) + precision.duration
+        self._widest_error = (
+            max((event.error for event in first), default=ZERO) + precision.duration
+        )
 
     def run(self) -> Timeline:
         """Raises `StepError` at the first failure."""

@@ -55,7 +55,10 @@ def misfit_of(action: Action, domain: Domain) -> str | None:
     """Why the step is none of the domain's actions, if it is not."""
     heads = {
         **domain.operators,
-        **{name: [Operator(name, each.parameters, TRUE, ())] for name, each in domain.durative.items()},
+        **{
+            name: [Operator(name, each.parameters, TRUE, ())]
+            for name, each in domain.durative.items()
+        },
     }
     if any(len(head.parameters) == len(action.arguments) for head in heads.get(action.name, ())):
         return None

@@ -75,11 +75,6 @@ def written(footprint: Footprint) -> tuple[Fact, ...]:
     return (*footprint.added, *footprint.deleted, *footprint.increased, *footprint.assigned)
 
 
-def has_times(actions: Sequence[Action]) -> bool:
-    """Whether the plan says when each action starts."""
-    return all(action.start is not None for action in actions)
-
-
 def timed_events(timed: Sequence[TimedLiteral]) -> list[Event]:
     """The events of timed literals. Where one window ends as the next begins, it stays open."""
     added = {(each.time, each.effect.target) for each in timed if each.effect.kind == "add"}
@@ -113,4 +108,8 @@ def event_text(event: Event, actions: Sequence[Action], timed: Sequence[TimedLit
 
 def time_text(time: Decimal) -> str:
     """A printed time as it was printed, and a computed one to six decimals."""
-    return f"{time:f}" if int(time.as_tuple().exponent) >= -6 else f"{time:.6f}".rstrip("0").rstrip(".")
+    return (
+        f"{time:f}"
+        if int(time.as_tuple().exponent) >= -6
+        else f"{time:.6f}".rstrip("0").rstrip(".")
+    )

@@ -13,13 +13,12 @@ from planspan.planning.logic.backtracking import ExhaustedError, UnevaluableErro
 from planspan.planning.logic.diagnosis import missing
 from planspan.planning.logic.proving import Proof
 from planspan.planning.logic.unification import Bindings
-from planspan.planning.temporal.precision import EXACT, ZERO, Precision, precision_of
+from planspan.planning.temporal.precision import EXACT, ZERO, Precision, has_times, precision_of
 from planspan.planning.temporal.simulation import Simulation, StepError
 from planspan.planning.temporal.snap_actions import BlockedError, Stepper, misfit_of
 from planspan.planning.temporal.timelines import (
     Reads,
     Timeline,
-    has_times,
     literal_text,
     step_text,
     time_text,
@@ -136,7 +135,9 @@ def _assumed_times(actions: Sequence[Action], domain: Domain) -> Iterator[str]:
 def _awaited_by_goal(goal: Reads, timeline: Timeline, problem: Problem) -> Iterator[str]:
     """The last timed literal that the goal rests on."""
     final = {fact: use.event for use in timeline.uses for fact in written(use.footprint)}
-    awaited = [e for fact, e in final.items() if e.kind == "timed" and e.time and goal.touch([fact])]
+    awaited = [
+        e for fact, e in final.items() if e.kind == "timed" and e.time and goal.touch([fact])
+    ]
     if awaited:
         last = max(awaited)
         yield (
