@@ -37,6 +37,8 @@ def validate(
 ) -> list[Validation]:
     """Replays each plan of a file, and checks that it reaches the goal and does the tasks.
 
+    A temporal plan is judged at its printed times, to the digits printed.
+
     `problem_name` chooses among the problems of a file. An invalid plan is a result; a file that
     cannot be read raises `PlanspanError`.
     """
@@ -51,6 +53,7 @@ def validate(
         finding = setting.finding
         assert finding is not None
         assert setting.problem is not None
+        remarks = setting.timeline.remarks if setting.timeline else ()
         validations.append(
             Validation(
                 plan.source,
@@ -60,7 +63,7 @@ def validate(
                 finding.cause or None,
                 None if finding.position is None else finding.position + 1,
                 setting.faulty_line(),
-                (*plan.warnings, *setting.warnings),
+                (*plan.warnings, *setting.warnings, *remarks),
             )
         )
     return validations

@@ -32,7 +32,7 @@ def overlap_warnings(order: EventOrder, actions: Sequence[Action], is_kept: bool
         outcome = (
             "Such an end waits here; the bounds do not cover the failure of an action that cannot"
             if is_kept
-            else "This order does not keep that, and the bounds do not cover it; --order causal does"
+            else "This order does not keep that, and the bounds do not cover it; see --order causal"
         )
         yield f"the plan relies on overlap: {waits[0]}{more}. {outcome}"
 
@@ -60,11 +60,11 @@ def closing_warnings(
         if is_late:
             missed.setdefault(closing.literal.step, closing)
     for event, literal in list(missed.values())[:_LITERALS_NAMED]:
-        verb = "starts" if event.kind == "start" else "ends"
+        verb = "start" if event.kind == "start" else "end"
+        change = f"{literal_text(timed[literal.step])} at {time_text(literal.time)}"
         yield (
-            f"a window closes at {time_text(literal.time)}, with {literal_text(timed[literal.step])}"
-            f", and that may be before {actions[event.step]} {verb}; the bounds do not cover "
-            f"that failure"
+            f"the timed literal {change} closes a window, and {actions[event.step]} may {verb} "
+            f"too late for it; the bounds do not cover that failure"
         )
     if len(missed) > _LITERALS_NAMED:
         yield f"{len(missed) - _LITERALS_NAMED} more timed literal(s) may close a window too soon"

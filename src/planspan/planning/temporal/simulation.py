@@ -57,6 +57,7 @@ class Simulation:
         self._options: dict[Event, _Option] = {}
         self._same_time: list[tuple[Event, _Option]] = []
         self._remarks: list[str] = []
+        self._idle: set[Event] = set()
         starts = [action.start for action in actions] if self._has_times else [_GAP][: len(actions)]
         first = [self._beginning(step, time or ZERO) for step, time in enumerate(starts)]
         self._pending = sorted([*first, *timed_events(stepper.timed)], key=_by_time)
@@ -78,7 +79,8 @@ class Simulation:
             event = next((each for each in ready if not self._must_wait(each, ready)), ready[0])
             self._happen(event)
             self._refuse_same_time_support(event, blocked)
-        return Timeline(self._invariants.uses(), tuple(self._invariants.ties), (*self._remarks,))
+        uses = _without_idle(self._invariants.uses(), self._idle)
+        return Timeline(uses, tuple(self._invariants.ties), tuple(self._remarks))
 
     def _beginning(self, step: int, time: Decimal) -> Event:
         is_durative = self._actions[step].name in self.stepper.run.world.domain.durative
@@ -129,6 +131,8 @@ class Simulation:
         self.was_reordered |= event.time > self._pending[0].time
         self._pending.remove(event)
         self._compare_with_simultaneous(event, option)
+        if event.kind == "timed" and self.stepper.changes_nothing(option.move):
+            self._idle.add(event)
         self.stepper.make(event, option.move)
         self._invariants.note(Use(event, option.move.outcome.footprint))
         changed = Reads(option.writes)
@@ -215,6 +219,12 @@ class Simulation:
 
 def _by_time(event: Event) -> tuple[Decimal, bool, int]:
     return event.time, event.kind == "timed", event.step
+
+
+def _without_idle(uses: tuple[Use, ...], idle: set[Event]) -> tuple[Use, ...]:
+    """Nothing relies on a timed literal that restates a fact, if no action changes that fact."""
+    by_actions = Reads(f for event, step in uses if event.kind != "timed" for f in written(step))
+    return tuple(u for u in uses if u.event not in idle or by_actions.touch(written(u.footprint)))
 
 
 def _contested(one: Move, other: Move) -> Fact | None:

@@ -111,6 +111,13 @@ class Stepper:
             self.run.world.bindings.undo(mark)
         return False
 
+    def changes_nothing(self, move: Move) -> bool:
+        outcome, state = move.outcome, self.run.world.history.latest
+        values = [(VALUE, *function, value) for function, value in outcome.values.items()]
+        return all(fact in state for fact in (*outcome.footprint.added, *values)) and not any(
+            fact in state for fact in outcome.footprint.deleted
+        )
+
     def make(self, event: Event, move: Move) -> None:
         """Lets the event happen."""
         commit(move.outcome, self.point, self.run)

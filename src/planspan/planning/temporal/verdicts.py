@@ -31,7 +31,7 @@ _CHECKS_PER_ACTION = 3
 
 
 class Checked(NamedTuple):
-    """The `plan` with the domain's durations where it printed none. A valid one has a `timeline`."""
+    """The `plan`, with the domain's durations where it had none. A valid one has a `timeline`."""
 
     plan: PrintedPlan
     finding: Finding | None
@@ -142,7 +142,7 @@ def _awaited_by_goal(goal: Reads, timeline: Timeline, problem: Problem) -> Itera
         last = max(awaited)
         yield (
             f"the goal rests on the timed literal {literal_text(problem.timed[last.step])} at "
-            f"{time_text(last.time)}; the makespan ends with the last action, even if that is sooner"
+            f"{time_text(last.time)}; the makespan does not wait for it"
         )
 
 

@@ -1,0 +1,11 @@
+; Three ships, two berths and one tug. The tide is high from minute 120 to minute 330.
+(define (problem three-ships) (:domain harbour)
+  (:objects aurora boreas calypso - ship  tug1 - tug  north south - berth)
+  (:init (at-anchor aurora) (at-anchor boreas) (at-anchor calypso)
+         (vacant north) (vacant south) (idle tug1)
+         (= (containers aurora) 100) (= (containers boreas) 160) (= (containers calypso) 110)
+         (= (crane-rate north) 1.5) (= (crane-rate south) 1.2)
+         (= (towing-time north) 25) (= (towing-time south) 35)
+         (at 120 (high-tide)) (at 330 (not (high-tide))))
+  (:goal (and (at-sea aurora) (at-sea boreas) (at-sea calypso)))
+  (:metric minimize (total-time)))
