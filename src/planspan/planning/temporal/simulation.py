@@ -116,15 +116,21 @@ class Simulation:
                 self._options[event] = _Option(move, Reads(step.read), written(step))
 
     def _must_wait(self, event: Event, ready: list[Event]) -> bool:
-        """Whether the event would disable another that may go before it."""
+        """Whether another event should go first: one that this would disable, or be undone by."""
         option = self._options[event]
-        return any(
-            other != event
-            and self._options[other].reads.touch(option.writes)
-            and not (other.begins and not self._goes_late(event) and event.time <= other.time)
-            and self.stepper.disables(option.move, other)
-            for other in ready
-        )
+        added = Reads(option.move.outcome.footprint.added)
+        for other in ready:
+            known, is_passing = self._options[other], other.begins and not self._goes_late(event)
+            is_fixed = is_passing and event.time <= other.time and not self._precision.hides_gaps
+            if other == event or is_fixed:
+                continue
+            if known.reads.touch(option.writes):
+                if self.stepper.disables(option.move, other):
+                    return True
+            elif not is_passing and other.time == event.time and other.begins == event.begins:
+                if added.touch(known.move.outcome.footprint.deleted):
+                    return True
+        return False
 
     def _happen(self, event: Event) -> None:
         option = self._options.pop(event)
@@ -183,9 +189,11 @@ class Simulation:
         for other, known in self._same_time:
             if self._are_apart(other, event) or event.kind == "timed":
                 continue
-            if option.reads.touch(known.writes) or known.reads.touch(option.writes):
+            fact = _contested(known.move, option.move)
+            is_read = option.reads.touch(known.writes) or known.reads.touch(option.writes)
+            if is_read or (fact and self._precision.hides_gaps):
                 self._remark(other, event)
-            elif fact := _contested(known.move, option.move):
+            elif fact:
                 cause = f"{self._text(other)}, changes {term_text(fact)} otherwise at the same time"
                 raise self._failure(event, cause)
         self._same_time.append((event, option))
