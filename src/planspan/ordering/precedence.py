@@ -62,7 +62,7 @@ def order_plan(
     if rules == ("hierarchy",) and (shared := shared_objects(predecessors, timing.holds)):
         warnings.append(_sharing_warning(sorted(shared, key=lambda o: o not in timing.vehicles)))
     graph = TaskGraph(timing.tasks, predecessors)
-    if setting and setting.is_temporal:
+    if setting and getattr(setting, "is_temporal", False):
         from planspan.ordering.temporal_graph import temporal_graph
 
         graph, uncovered = temporal_graph(timing.tasks, predecessors, rules, setting)
@@ -94,7 +94,7 @@ def _causal(given: _Inputs) -> Iterable[Edge]:
         return ()
     if not setting or not setting.domain:
         raise PlanspanError("order 'causal' needs the domain (--domain)")
-    if setting.is_temporal:
+    if getattr(setting, "is_temporal", False):
         return ()  # its links join starts and ends, so `temporal_graph` adds them
     from planspan.ordering.causal import causal_edges
 

@@ -17,9 +17,7 @@ PHASES = (
     *(("end", "increase"), ("end", "assign"), ("start", "add"), ("start", "read")),
     *(("start", "delete"), ("start", "increase"), ("start", "assign"), ("start", "hold")),
 )
-STEP = re.compile(
-    r"^\s*([\d.]+):\s*\(?([\w-]+)([^)\n]*)\)?\s*\[(?:D:)?([\d.]+)[;\]]", re.MULTILINE
-)
+STEP = re.compile(r"^\s*([\d.]+):\s*\(?([\w-]+)([^)\n]*)\)?\s*\[(?:D:)?([\d.]+)[;\]]", re.MULTILINE)
 OPERATORS = ("+", "-", "*", "/", "<", "<=", "=", ">=", ">")
 
 
@@ -47,7 +45,7 @@ def nested(text):
 def last_plan(text):
     """The timed steps of the last plan in a planner's output."""
     steps = []
-    for start, name, rest, duration in STEP.findall(re.split(r"(?m)^; *Cost.*\n", text)[-1]):
+    for start, name, rest, duration in STEP.findall(re.split(r"(?m)^; Time .*\n", text)[-1]):
         digits = len(duration.partition(".")[2])
         is_rounded = digits >= 2 and not duration.endswith("00")
         arguments = tuple(re.findall(r"[\w-]+", rest.lower()))
