@@ -78,11 +78,11 @@ def test_a_fixed_makespan_gets_a_window_around_it(time):
 def test_a_near_deadline_is_shown_and_a_far_one_is_pointed_at():
     window = window_of([band([100, 110], [0.5, 1])], [125, 0, 1e6])
     assert window.shows(125)
-    assert [marker.label for marker in markers(window, [1e6, 0])] == ["← 0", "1000000 →"]
+    assert [marker.label for marker in markers(window, [1e6, 0], 0.009)] == ["← 0", "1000000 →"]
 
 
 def test_labels_of_close_deadlines_do_not_overlap():
-    found = markers(Window(0, 1000), [500, 501, 900])
+    found = markers(Window(0, 1000), [500, 501, 900], 0.009)
     assert [(marker.time, marker.label) for marker in found] == [
         (500, "500"),
         (501, ""),

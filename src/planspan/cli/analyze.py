@@ -1,50 +1,46 @@
 """`planspan analyze`."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Annotated, Literal
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from typing import Annotated
 
-from typer import Exit, Option
+from typer import Context, Exit, Option
 
 from planspan.cli import options
+from planspan.cli.shared import unused
+from planspan.cli.shared.answers import (
+    Answer,
+    Question,
+    Resource,
+    answer_record,
+    meets_threshold,
+    print_answers,
+)
+from planspan.cli.shared.evaluating import bounding, interruption
+from planspan.cli.shared.explaining import explainer
 from planspan.cli.shared.pictures import Pictures
+from planspan.cli.shared.plans import load_plans
 from planspan.cli.statuses import Status
 from planspan.core.errors import PlanspanError
 from planspan.core.plans import Plan
+from planspan.core.progress import Interrupted
 from planspan.core.results import Result
-from planspan.loading import load
-from planspan.report.terminal.printing import make_console, print_json
+from planspan.report.terminal.printing import print_json
 from planspan.scoring.inputs.arguments import Accuracy
-from planspan.scoring.records import SCHEMA, Record, cdf_record, plan_record
+from planspan.scoring.records import SCHEMA
 
-if TYPE_CHECKING:
-    from planspan.scoring.criticality.explanation import Explanation
-
-_Resource = Literal["memory", "cost"]
-
-
-@dataclass(frozen=True, slots=True)
-class _Question:
-    """What is asked about each plan. With a `resource`, the `deadlines` are limits on its use."""
-
-    deadlines: Sequence[float]
-    threshold: float | None
-    resource: _Resource | None
-    cdf: bool
-
-
-@dataclass(frozen=True, slots=True)
-class _Answer:
-    plan: Plan
-    result: Result
-    explanation: "Explanation | None"
+_ABOUT_TIME = ("--deadline", "--time-unit", "--explain", "--speedup", "--plot", "--report")
 
 
 def analyze(
+    ctx: Context,
     plan: options.PlanArgument,
     deadline: options.DeadlinesOption = None,
+    quantile: options.QuantilesOption = None,
     threshold: options.ThresholdOption = None,
     model: options.ModelOption = "logistics",
+    spread: options.SpreadOption = None,
+    time_unit: options.TimeUnitOption = None,
     problem: options.ProblemOption = None,
     domain: options.DomainOption = None,
     problem_name: options.ProblemNameOption = None,
@@ -57,7 +53,7 @@ def analyze(
     runs: options.RunsOption = None,
     confidence: options.ConfidenceOption = 0.99,
     resource: Annotated[
-        _Resource | None,
+        Resource | None,
         Option(metavar="KIND", help="Bound peak memory or total cost in place of the makespan."),
     ] = None,
     limit: Annotated[
@@ -69,56 +65,82 @@ def analyze(
         ),
     ] = None,
     cdf: Annotated[bool, Option("--cdf", help="Add the bounds at all times.")] = False,
-    explain: Annotated[
-        bool,
-        Option("--explain", help="Add which actions and vehicles decide (sampled)."),
-    ] = False,
+    explain: options.ExplainOption = False,
+    speedup: options.SpeedupOption = 0.1,
     plot: options.PlotOption = None,
     report: options.ReportOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Bound the probability that a plan meets its deadline."""
-    pictures = Pictures(plot, report)
-    if resource and (deadline or explain or pictures.wanted):
-        raise PlanspanError(
-            "--resource takes --limit, and none of --deadline, --explain, --plot and --report"
-        )
-    if limit and not resource:
-        raise PlanspanError("--limit needs --resource memory or --resource cost")
-    question = _Question(deadline or limit or [], threshold, resource, cdf)
-    if not question.deadlines and (focus or threshold is not None):
-        needed = "--limit" if resource else "--deadline"
-        raise PlanspanError(f"{'--focus' if focus else '--threshold'} needs a {needed}")
+    """Bound a plan's makespan, and the probability that it meets a deadline."""
+    question = Question(deadline or limit or [], quantile or [], threshold, cdf, resource)
+    _check_question(ctx, question)
     options.check_standard_input(plan, model, problem, domain)
-    pictures.check()
+    pictures = Pictures(plot, report)
+    pictures.check(plan, model, problem, domain)
+    unused.warn_unused_by_method(ctx, method)
+    is_explained = explain or report is not None
+    if not is_explained:
+        unused.warn_unused(ctx, "--speedup", because="without --explain or --report")
 
+    plans = load_plans(ctx, plan, model, problem, domain, order, problem_name, spread, time_unit)
     accuracy = Accuracy(epsilon, method, focus, budget, seed, runs, confidence)
+    explained = explainer(question.deadlines, accuracy, speedup)
     # Stopping at the verdict would leave the rest of the band wide.
-    enough = None if cdf or pictures.wanted else threshold
-    answers = [
-        _Answer(
-            each,
-            _evaluated(each, question, accuracy, enough),
-            _explained(each, question, accuracy) if explain else None,
+    enough = None if cdf or quantile or pictures.wanted else threshold
+    answers: list[Answer] = []
+    try:
+        answers.extend(_answers(plans, question, accuracy, enough))
+        for answer in answers if explain else ():
+            answer.explanation = explained(answer.plan)
+        entries = [(answer.plan, answer.result) for answer in answers]
+        pictures.save(
+            entries,
+            question.deadlines,
+            threshold,
+            ranked=False,
+            levels=question.levels,
+            explain=explained,
         )
-        for each in load(plan, model, problem, domain, order, problem_name=problem_name)
-    ]
-    entries = [(answer.plan, answer.result) for answer in answers]
-    pictures.save(entries, question.deadlines, threshold, ranked=False)
-    if as_json:
-        print_json({"schema": SCHEMA, "plans": [_record(answer, question) for answer in answers]})
-    else:
-        _print(answers, question)
-    if threshold is not None and any(
-        answer.result.verdict(time, threshold) != "meets"
-        for answer in answers
-        for time in question.deadlines
-    ):
+    except KeyboardInterrupt:
+        if not answers:
+            raise
+        _print(answers, question, len(plans), as_json, interrupted=True)
+        raise interruption(len(plans) - len(answers)) from None
+    _print(answers, question, len(plans), as_json)
+    if not is_explained:
+        unused.warn_unless_sampled(ctx, (answer.result for answer in answers))
+    if not all(meets_threshold(answer, question) for answer in answers):
         raise Exit(Status.THRESHOLD_NOT_MET)
 
 
+def _check_question(ctx: Context, question: Question) -> None:
+    if question.resource and (clashing := unused.given(ctx, *_ABOUT_TIME)):
+        raise PlanspanError(f"--resource takes --limit, and not {clashing[0]}, which is about time")
+    if unused.given(ctx, "--limit") and not question.resource:
+        raise PlanspanError("--limit needs --resource memory or --resource cost")
+    if not question.deadlines and (needy := unused.given(ctx, "--focus", "--threshold")):
+        raise PlanspanError(
+            f"{needy[0]} needs a {'--limit' if question.resource else '--deadline'}"
+        )
+
+
+def _answers(
+    plans: Sequence[Plan], question: Question, accuracy: Accuracy, threshold: float | None
+) -> Iterator[Answer]:
+    """After Ctrl-C, the last answer holds the bounds reached."""
+    with bounding() as announce:
+        for plan in plans:
+            announce(plan)
+            try:
+                result = _evaluated(plan, question, accuracy, threshold)
+            except Interrupted as stop:
+                yield Answer(plan, stop.result)
+                raise
+            yield Answer(plan, result)
+
+
 def _evaluated(
-    plan: Plan, question: _Question, accuracy: Accuracy, threshold: float | None
+    plan: Plan, question: Question, accuracy: Accuracy, threshold: float | None
 ) -> Result:
     if question.resource is None:
         return accuracy.evaluate(plan, question.deadlines, threshold)
@@ -129,48 +151,17 @@ def _evaluated(
     )
 
 
-def _explained(plan: Plan, question: _Question, accuracy: Accuracy) -> "Explanation":
-    from planspan.scoring.criticality.explanation import explain
-
-    deadline = question.deadlines[0] if question.deadlines else None
-    return explain(
-        plan, deadline, runs=accuracy.runs, seed=accuracy.seed, confidence=accuracy.confidence
-    )
-
-
-def _record(answer: _Answer, question: _Question) -> Record:
-    record = plan_record(
-        answer.plan, answer.result, question.deadlines, question.threshold, question.resource
-    )
-    if question.cdf:
-        record["cdf"] = cdf_record(answer.result.cdf)
-    if answer.explanation is not None:
-        from planspan.report.terminal.criticality import explanation_json
-
-        record["explanation"] = explanation_json(answer.explanation)
-    return record
-
-
-def _print(answers: Sequence[_Answer], question: _Question) -> None:
-    from planspan.report.terminal.analysis import cdf_lines, print_analysis
-
-    console = make_console()
-    for answer in answers:
-        if answer is not answers[0]:
-            console.print()
-        print_analysis(
-            console,
-            answer.plan,
-            answer.result,
-            question.deadlines,
-            question.threshold,
-            question.resource,
-            len(answers),
+def _print(
+    answers: Sequence[Answer],
+    question: Question,
+    plans_in_file: int,
+    as_json: bool,
+    interrupted: bool = False,
+) -> None:
+    if as_json:
+        records = [answer_record(answer, question) for answer in answers]
+        print_json(
+            {"schema": SCHEMA, "plans": records} | ({"interrupted": True} if interrupted else {})
         )
-        if answer.explanation is not None:
-            from planspan.report.terminal.criticality import print_explanation
-
-            console.print()
-            print_explanation(console, answer.explanation)
-        if question.cdf:
-            print("", *cdf_lines(answer.result), sep="\n")
+    else:
+        print_answers(answers, question, plans_in_file)

@@ -39,6 +39,12 @@ def checked_levels(given: _Numbers) -> _Numbers:
     return given
 
 
+def _checked_speedup(value: float) -> float:
+    if not 0 < value <= 1:
+        raise BadParameter(f"must be above 0 and at most 1, such as 0.25 for 25%, not {value:g}")
+    return value
+
+
 def _parsed_spread(text: str) -> Spread:
     try:
         low, high = map(float, text.split(":"))
@@ -127,7 +133,7 @@ DeadlineOption = Annotated[
         "--deadline",
         metavar="T",
         callback=checked_deadlines,
-        help="The deadline, in the model's time unit.",
+        help="The deadline, in the plan's time unit.",
     ),
 ]
 DeadlinesOption = Annotated[
@@ -136,7 +142,7 @@ DeadlinesOption = Annotated[
         "--deadline",
         metavar="T",
         callback=checked_deadlines,
-        help="A deadline, in the model's time unit. May be repeated.",
+        help="A deadline, in the plan's time unit. May be repeated.",
     ),
 ]
 QuantilesOption = Annotated[
@@ -207,6 +213,26 @@ ConfidenceOption = Annotated[
         metavar="P",
         callback=_checked_confidence,
         help="The confidence of sampled figures.",
+    ),
+]
+TimeUnitOption = Annotated[
+    Literal["s", "min", "h", "d"] | None,
+    Option(
+        "--time-unit",
+        metavar="UNIT",
+        help="Convert all times to s, min, h or d. Deadlines are then in that unit.",
+    ),
+]
+ExplainOption = Annotated[
+    bool, Option("--explain", help="Add which actions and vehicles decide (sampled).")
+]
+SpeedupOption = Annotated[
+    float,
+    Option(
+        "--speedup",
+        metavar="SHARE",
+        callback=_checked_speedup,
+        help="The share of its time that an explanation takes off each action or vehicle.",
     ),
 ]
 JsonOption = Annotated[bool, Option("--json", help="Print JSON, and nothing else.")]

@@ -1,13 +1,20 @@
 """`planspan validate`."""
 
 import dataclasses
+import os
+import sys
+from contextlib import nullcontext
 from typing import Annotated
 
 from typer import Exit, Option
 
 from planspan import validating
 from planspan.cli.options import JsonOption, PlanArgument, ProblemNameOption, check_standard_input
+from planspan.cli.shared.plans import problem_file
+from planspan.reading.text import read_source
 from planspan.report.terminal.printing import plain, print_json, print_notice
+from planspan.report.terminal.status_line import working
+from planspan.scoring.inputs.pairing import Pairing
 
 _NOT_CERTAINLY_VALID = 1
 
@@ -15,7 +22,12 @@ _NOT_CERTAINLY_VALID = 1
 def validate(
     plan: PlanArgument,
     domain: Annotated[str, Option("--domain", metavar="FILE", help="The domain.")],
-    problem: Annotated[str, Option("--problem", metavar="FILE", help="The problem.")],
+    problem: Annotated[
+        str,
+        Option(
+            "--problem", metavar="FILE_OR_DIR", help="The problem, or where to find it by name."
+        ),
+    ],
     problem_name: ProblemNameOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -24,7 +36,13 @@ def validate(
     Exits with 1 unless every plan in the file is certainly valid.
     """
     check_standard_input(plan, domain, problem)
-    found = validating.validate(plan, domain=domain, problem=problem, problem_name=problem_name)
+    if os.path.isdir(problem):
+        problem = problem_file(read_source(plan), problem) or problem
+    with nullcontext() if plan == "-" and sys.stdin.isatty() else working(f"checking {plan}"):
+        found = validating.validate(plan, domain=domain, problem=problem, problem_name=problem_name)
+    if os.path.isfile(plan) and os.path.isfile(problem):  # a pipe cannot be read again
+        unused = Pairing(shared=read_source(problem)).pair(read_source(plan)).warnings
+        found = [dataclasses.replace(each, warnings=(*unused, *each.warnings)) for each in found]
     if as_json:
         print_json({"schema": 1, "plans": [dataclasses.asdict(each) for each in found]})
     else:

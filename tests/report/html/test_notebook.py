@@ -13,7 +13,7 @@ def shown(result):
 
 def test_a_result_draws_its_band_and_figures():
     text = shown(evaluate(task(pmf({1: 0.25, 4: 0.75}))))
-    assert "P50 | P95 | mean | accuracy | 4 | 4 | 3.2" in text
+    assert "P50 | P95 | Mean | Accuracy | 4 | 4 | 3.2" in text
     assert "certain bounds" in text
 
 

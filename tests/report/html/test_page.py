@@ -68,7 +68,7 @@ def test_the_page_needs_no_matplotlib(tmp_path):
     )
     plan, page = written(tmp_path, "relay.plan", RELAY), tmp_path / "a.html"
     subprocess.run([sys.executable, "-c", program, "analyze", plan, "--report", page], check=True)
-    assert page.read_text("utf-8").count("<svg") == 2
+    assert page.read_text("utf-8").count(' desk"') == 2
 
 
 def test_names_stay_text(tmp_path):
@@ -82,7 +82,7 @@ def test_names_stay_text(tmp_path):
 
 def test_a_sampled_result_is_never_called_certain(relay):
     text = words(page_for(relay, [1000], 0.5, method="sample", runs=500))
-    assert "Sampled, at 99% confidence. Undecided: a sample cannot certify 0.5." in text
+    assert "at 99% confidence, not a bound. Undecided: a sample cannot certify 0.5." in text
     assert not re.search("Certain|certainty", text)
 
 
@@ -91,7 +91,9 @@ def test_an_unconverged_result_shows_its_estimate_as_one(relay):
     result = result_of(band([150, 180], [0.2, 1], [0.7, 1]), converged=False, estimate=estimate)
     page = report_html([(relay, result)], [160], 0.5)
     assert "Undecided: the required 0.5 lies within the bounds." in words(page)
-    assert re.search(r"Sampled estimate, not a bound: 0\.40* to 0\.450*\.", words(page))
+    assert re.search(
+        r"as sampled 0\.40* to 0\.450* An estimate .* not a bound\. Certain bounds: 0", words(page)
+    )
     assert "epsilon 0.001 not reached" in words(page)
     assert 'class="estimate"' in page
 
@@ -157,6 +159,6 @@ def test_plans_get_the_shortest_names_that_tell_them_apart(relay):
 def test_a_large_real_plan_has_a_lane_for_each_vehicle_and_a_bar_for_each_action(corpus):
     plan = load(corpus / "random" / "log-ran-55-1.plan", corpus / "geography.toml")[0]
     page = page_for(plan, [1500], epsilon=0.01)
-    assert page.count('class="lane"') == len(activities_of(plan).vehicles)
+    assert page.count('class="lane"') == 2 * len(activities_of(plan).vehicles)
     assert page.count("<rect") == plan.timed_actions
     assert len(page) < 500_000

@@ -24,12 +24,14 @@ def load_plans(
     order: str | None,
     problem_name: str | None,
     spread: tuple[float, float] | None = None,
+    time_unit: str | None = None,
 ) -> list[Plan]:
     """`load` with what commands add: `--problem DIR`, and warnings about what goes unused."""
     text = read_source(path)
     with working(f"reading {path}"):
         chosen = problem_file(text, problem)
-        return plans_in(ctx, text, read_inputs(model, chosen, domain, order, problem_name, spread))
+        inputs = read_inputs(model, chosen, domain, order, problem_name, spread, time_unit)
+        return plans_in(ctx, text, inputs)
 
 
 def plans_in(ctx: Context, text: Source, inputs: Inputs) -> list[Plan]:

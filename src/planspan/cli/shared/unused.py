@@ -11,9 +11,9 @@ from planspan.core.results import Method, Result
 from planspan.report.terminal.printing import print_notice
 from planspan.report.text.words import listed
 
-SAMPLING_OPTIONS = ("--seed", "--runs", "--confidence")
+_SAMPLING_OPTIONS = ("--seed", "--runs", "--confidence")
 # The plan's own warnings name the order, domain and problem.
-MODEL_OPTIONS = ("--model", "--spread", "--problem-name")
+_MODEL_OPTIONS = ("--model", "--spread", "--problem-name")
 _IDLE_UNDER: dict[Method, tuple[str, ...]] = {
     "auto": (),
     "trim": ("--focus", "--budget"),
@@ -54,9 +54,11 @@ def warn_unless_sampled(ctx: Context, results: Iterable[Result]) -> None:
 
 def warn_nothing_sampled(ctx: Context) -> None:
     warn_unused(
-        ctx, *SAMPLING_OPTIONS, because="here: every figure is certain, and none is sampled"
+        ctx, *_SAMPLING_OPTIONS, because="here: every figure is certain, and none is sampled"
     )
 
 
-def warn_only_task_files(ctx: Context) -> None:
-    warn_unused(ctx, *MODEL_OPTIONS, because="on a task file, which has its own durations")
+def warn_only_task_files(ctx: Context, problems: str | None = None) -> None:
+    """`problems` is the directory that `--problem` names, if it names one."""
+    flags = (*_MODEL_OPTIONS, "--problem") if problems else _MODEL_OPTIONS
+    warn_unused(ctx, *flags, because="on a task file, which has its own durations")

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
 from planspan.core.bands import Band
-from planspan.report.charts.axes import WIDTH, TimeAxis, box, chart, rule, text, text_width
+from planspan.report.charts.axes import DESK, Frame, TimeAxis, box, chart, rule, text, text_width
 from planspan.report.charts.figures import DEADLINE_COLOUR, GREY, BandFigure, colour_of
 from planspan.report.charts.markup import element
 from planspan.report.text.rounding import number_text
 from planspan.report.thinning import outline_of
 from planspan.scoring.ranking.leaders import Stretch
 
-_LEFT, _RIGHT, _TOP = 64, WIDTH - 24, 30
+_LEFT, _RIGHT_MARGIN, _TOP = 60, 14, 30
 _STRIP_HEIGHT = 22
 
 
@@ -22,13 +22,14 @@ def band_chart(
     threshold: float | None = None,
     stretches: Sequence[Stretch] = (),
     height: float = 320,
+    frame: Frame = DESK,
 ) -> Element:
     """The bands with their deadlines, and beneath them the best plan in each stretch."""
-    axis = TimeAxis(figure.window, _LEFT, _RIGHT, _TOP, _TOP + height)
+    axis = TimeAxis(figure.window, _LEFT, frame.width - _RIGHT_MARGIN, _TOP, _TOP + height)
     parts = [axis.grid(figure.time_title), _probability_grid(axis)]
     if threshold is not None:
         y = _y(axis, threshold)
-        parts.append(rule(_LEFT, y, _RIGHT, y, opacity=0.7, stroke_dasharray="2 3"))
+        parts.append(rule(_LEFT, y, axis.right, y, opacity=0.7, stroke_dasharray="2 3"))
         label = f"required {number_text(threshold)}"
         parts.append(text(label, _LEFT + 6, y + (15 if threshold > 0.5 else -6)))
     for place, curve in reversed(list(enumerate(figure.curves))):  # the best ends up on top
@@ -36,14 +37,14 @@ def band_chart(
         parts.append(_region(axis, curve.band, curve.colour, name, "band"))
         if curve.estimate:
             parts.append(_region(axis, curve.estimate, GREY, "sampled estimate", "estimate"))
-    parts.append(axis.deadlines(figure.markers))
+    parts.append(axis.deadlines(figure.markers(axis.letter)))
     if len(figure.curves) == 1:
         parts += _crossings(axis, figure)
     bottom = axis.bottom + 50
     if stretches:
         parts.append(_strip(axis, stretches, names, bottom + 2))
         bottom += _STRIP_HEIGHT + 6
-    return chart("bands", "Probability of finishing by each time", bottom, parts)
+    return chart(frame, "bands", "Probability of finishing by each time", bottom, parts)
 
 
 def _y(axis: TimeAxis, probability: float) -> float:
@@ -57,7 +58,7 @@ def _probability_grid(axis: TimeAxis) -> Element:
     group = element("g", title)
     for level in (0, 0.25, 0.5, 0.75, 1):
         y = _y(axis, level)
-        group.extend([rule(_LEFT, y, _RIGHT, y), text(f"{level:g}", _LEFT - 8, y + 4, "end")])
+        group.extend([rule(_LEFT, y, axis.right, y), text(f"{level:g}", _LEFT - 8, y + 4, "end")])
     return group
 
 
@@ -88,10 +89,10 @@ def _crossings(axis: TimeAxis, figure: BandFigure) -> list[Element]:
     """A thick mark where each deadline crosses the band."""
     style = {"color": DEADLINE_COLOUR, "stroke_linecap": "round"}
     marks = []
-    for marker in figure.markers:
-        if axis.window.shows(marker.time):
-            x = axis.x(marker.time)
-            lower, upper = (_y(axis, end) for end in figure.curves[0].band.at(marker.time))
+    for deadline in sorted(set(figure.deadlines)):
+        if axis.window.shows(deadline):
+            x = axis.x(deadline)
+            lower, upper = (_y(axis, end) for end in figure.curves[0].band.at(deadline))
             marks.append(rule(x, lower, x, upper, opacity=1, stroke_width=8, **style))
     return marks
 

@@ -15,8 +15,8 @@ GREY = "#9aa0a6"
 DEADLINE_COLOUR = "#d1342f"
 MOST_CURVES = 40
 _CELLS = 1000
-# The share of the axis that one letter of a label takes, generously.
-_LETTER = 0.009
+# Deadlines are labelled with their probabilities while that takes less than this of the axis.
+_LABELS_SHARE = 0.9
 
 
 class Curve(NamedTuple):
@@ -38,9 +38,13 @@ class Marker(NamedTuple):
 class BandFigure(NamedTuple):
     window: Window
     curves: tuple[Curve, ...]
-    markers: tuple[Marker, ...]
+    deadlines: Sequence[float]
+    alone: Result | None
     time_title: str
     caption: str
+
+    def markers(self, letter: float) -> tuple[Marker, ...]:
+        return markers(self.window, self.deadlines, letter, self.alone)
 
 
 def colour_of(place: int) -> str:
@@ -59,26 +63,31 @@ def band_figure(results: Sequence[Result], deadlines: Sequence[float]) -> BandFi
             Curve(colour_of(place), thinned(result.cdf, window, _CELLS), estimate)
             for place, result in enumerate(shown)
         ),
-        markers(window, deadlines, alone),
+        deadlines,
+        alone,
         f"time ({unit})" if unit else "time",
         " ".join(_remarks(results, window)),
     )
 
 
 def markers(
-    window: Window, deadlines: Sequence[float], result: Result | None = None
+    window: Window, deadlines: Sequence[float], letter: float, result: Result | None = None
 ) -> tuple[Marker, ...]:
-    """The deadlines in rising order. A label that would run into the one before is left out."""
+    """The deadlines in rising order. A label that would run into the one before is left out.
+
+    `letter` is the share of the axis that one letter of a label takes.
+    """
     found = []
     taken = -1.0
     for time in sorted(set(deadlines)):
         label = f"deadline {number_text(time)}" if len(deadlines) == 1 else number_text(time)
-        if result is not None and len(deadlines) <= 3:
-            label += f": {chance_text(result, time)}"
+        if result is not None:
+            chance = f"{label}: {chance_text(result, time)}"
+            label = chance if len(deadlines) * letter * len(chance) < _LABELS_SHARE else label
         if not window.shows(time):
             label = f"← {label}" if time < window.start else f"{label} →"
         place = window.share(time)
-        size = _LETTER * len(label)
+        size = letter * len(label)
         anchor: Literal["start", "middle", "end"]
         if place < size / 2:
             anchor, left = "start", place
@@ -109,7 +118,7 @@ def _remarks(results: Sequence[Result], window: Window) -> list[str]:
         elif any(result.focus for result in shown):
             remarks.append("It was narrowed at the deadlines alone.")
     if len(results) == 1 and results[0].estimate:
-        remarks.append("The grey band is a sampled estimate.")
+        remarks.append("The narrow grey band is a sampled estimate, which is not certain.")
     if max(result.cdf.at(window.start).lower for result in shown) > 0.005 and window.start > 0:
         remarks.append("Rare early finishes may lie beyond the left edge.")
     if any(r.cdf.at(window.stop).lower < r.cdf.lower[-1] - 0.005 for r in shown):

@@ -17,9 +17,11 @@ from planspan.report.charts.figures import COLOURS, DEADLINE_COLOUR, GREY, BandF
 from planspan.report.export.atomic_files import write_atomically
 from planspan.report.terminal.printing import counted, plain
 from planspan.report.text.labels import chance_text, plan_names, shortened
-from planspan.report.text.rounding import number_text
+from planspan.report.text.rounding import level_name, number_text
 from planspan.report.text.summaries import quantile_text
 from planspan.report.thinning import outline_of
+from planspan.scoring.ranking.candidates import Goal
+from planspan.scoring.records import LEVELS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,6 +33,8 @@ _FORMATS: dict[str, dict[str, Any]] = {
     "svg": {"Date": None},
     "pdf": {"CreationDate": None},
 }
+# The share of the axis that one letter of a label takes, generously.
+_LETTER = 0.009
 _STYLE = {
     "text.parse_math": False,
     "svg.hashsalt": "planspan",
@@ -65,7 +69,10 @@ def check_plot(path: str | os.PathLike[str]) -> str:
 
 
 def save_plot(
-    path: str | os.PathLike[str], entries: Sequence[tuple[Plan, Result]], deadlines: Sequence[float]
+    path: str | os.PathLike[str],
+    entries: Sequence[tuple[Plan, Result]],
+    deadlines: Sequence[float],
+    levels: Sequence[float] = (),
 ) -> None:
     """Draw the plans' bands, thinned outward, with the deadlines marked."""
     suffix = check_plot(path)
@@ -75,12 +82,14 @@ def save_plot(
     # The user's own settings are set aside, so that the same input gives the same bytes.
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure = plot_figure(entries, deadlines)
+        figure = plot_figure(entries, deadlines, levels)
         figure.savefig(picture, format=suffix, dpi=150, metadata=_FORMATS[suffix])
     write_atomically(path, picture.getvalue())
 
 
-def plot_figure(entries: Sequence[tuple[Plan, Result]], deadlines: Sequence[float]) -> "Figure":
+def plot_figure(
+    entries: Sequence[tuple[Plan, Result]], deadlines: Sequence[float], levels: Sequence[float] = ()
+) -> "Figure":
     from matplotlib.figure import Figure
 
     plans, results = zip(*entries, strict=True)
@@ -97,11 +106,14 @@ def plot_figure(entries: Sequence[tuple[Plan, Result]], deadlines: Sequence[floa
     _mark_deadlines(axes, bands)
     if len(plans) == 1:
         axes.set_title(names[0], loc="left", pad=24, weight="bold")
-        times = [f"P{level} {quantile_text(results[0], level / 100)}" for level in (50, 95)]
-        axes.set_title("    ".join(times), loc="right", pad=24, size=10)
+        likely = results[0].estimate or results[0]
+        shown = levels[:2] or LEVELS
+        times = [f"{level_name(level)} {quantile_text(likely, level)}" for level in shown]
+        basis = "" if likely.guaranteed else "sampled: "
+        axes.set_title(basis + "    ".join(times), loc="right", pad=24, size=10)
     else:
         axes.set_title(counted(len(plans), "plan"), loc="left", pad=24, weight="bold")
-        _add_legend(axes, names, results, deadlines)
+        _add_legend(axes, names, results, Goal(tuple(deadlines), tuple(levels)))
     caption = textwrap.fill(bands.caption, 130)
     figure.supxlabel(caption, x=0.01, ha="left", size=8.5, color="#5f6368")
     return figure
@@ -114,7 +126,7 @@ def _draw_band(axes: "Axes", band: Band, stop: float, colour: str) -> None:
 
 def _mark_deadlines(axes: "Axes", bands: BandFigure) -> None:
     window = bands.window
-    for time, label, anchor in bands.markers:
+    for time, label, anchor in bands.markers(_LETTER):
         if window.shows(time):
             axes.axvline(time, color=DEADLINE_COLOUR, linewidth=1.2, dashes=(4, 2.5))
             if len(bands.curves) == 1:
@@ -131,19 +143,19 @@ def _mark_deadlines(axes: "Axes", bands: BandFigure) -> None:
         )
 
 
-def _add_legend(
-    axes: "Axes", names: Sequence[str], results: Sequence[Result], deadlines: Sequence[float]
-) -> None:
+def _add_legend(axes: "Axes", names: Sequence[str], results: Sequence[Result], goal: Goal) -> None:
     from matplotlib.patches import Patch
 
-    labels = list(names[: len(COLOURS)])
-    title = None
-    if len(deadlines) == 1:
-        title = f"probability by {number_text(deadlines[0], results[0].time_unit)}"
-        labels = [
-            f"{label}\n{chance_text(result, deadlines[0])}"
-            for label, result in zip(labels, results, strict=False)
-        ]
+    def figure(result: Result) -> str:
+        if goal.deadlines:
+            return chance_text(result, goal.deadlines[0])
+        return quantile_text(result, goal.level)
+
+    title = level_name(goal.level)
+    if goal.deadlines:
+        title = f"probability by {number_text(goal.deadlines[0], results[0].time_unit)}"
+    shown = zip(names[: len(COLOURS)], results, strict=False)
+    labels = [f"{name}\n{figure(result)}" for name, result in shown]
     if len(names) > len(labels):
         labels.append(f"{len(names) - len(labels):,} more")
     legend = axes.legend(

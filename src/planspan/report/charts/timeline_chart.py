@@ -3,11 +3,22 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from planspan.core.plans import Plan, activities_of
-from planspan.report.charts.axes import WIDTH, TimeAxis, box, chart, rule, text, text_width
+from planspan.report.charts.axes import (
+    DESK,
+    PHONE,
+    Frame,
+    TimeAxis,
+    box,
+    chart,
+    rule,
+    text,
+    text_width,
+)
 from planspan.report.charts.figures import COLOURS, GREY, markers
 from planspan.report.charts.markup import element
 from planspan.report.terminal.printing import plain
@@ -21,12 +32,14 @@ _MOST_TRACKS = 40
 _BAR, _TRACK, _GAP = 14, 23, 5
 _TOP, _DONE_COLUMN = 30, 150
 _LONGEST_NAME = 28
+# On a phone a lane's name and end stand in a line above its bars, which so get the whole width.
+_HEADER, _EDGE = 20, 10
 
 
 class Timeline(NamedTuple):
-    """The picture, the colour of each kind of action in it, and how many steps it leaves out."""
+    """The picture at two widths, the colour of each kind of action, and the steps left out."""
 
-    chart: Element
+    charts: Sequence[Element]
     colours: Mapping[str, str]
     left_out: int
 
@@ -39,33 +52,57 @@ def timeline_chart(
     lanes = _latest(every)
     tracks = [_tracks(_longest(lane.slots, _MOST_BARS // len(lanes))) for lane in lanes]
     colours = dict(zip(_main_kinds(plan, lanes), COLOURS, strict=False))
-
-    names = [shortened(plain(lane.name), _LONGEST_NAME) for lane in lanes]
-    left = 12 + max(map(text_width, names))
-    bottom = _TOP + sum(_GAP + _TRACK * len(rows) for rows in tracks)
     window = timeline_window(schedule, deadlines)
-    axis = TimeAxis(window, left, WIDTH - _DONE_COLUMN, _TOP, bottom)
-    parts = [axis.grid(f"time ({plan.time_unit})" if plan.time_unit else "time")]
-    parts.append(text("done (5% to 95%)", WIDTH - 2, _TOP - 11, "end", opacity=0.7))
-    top = float(_TOP)
-    for lane, name, rows in zip(lanes, names, tracks, strict=True):
-        middle = top + _GAP + _BAR / 2
-        label = text(name, left - 10, middle + 4, "end")
-        label.append(element("title", lane.name))
-        done = text(spread_text(lane.done), WIDTH - 2, middle + 4, "end", font_size=12)
-        group = element("g", label, done, rule(0, top, WIDTH, top), class_="lane")
-        for number, row in enumerate(rows):
-            for slot in row:
-                y, colour = top + _GAP + number * _TRACK, colours.get(_kind(plan, slot), GREY)
-                group.extend(_bar(axis, slot, y, colour, critical[slot.step.number]))
-        group.append(_whisker(axis, lane.done, top + _GAP + _BAR + 4.5))
-        parts.append(group)
-        top += _GAP + _TRACK * len(rows)
-    parts += [rule(0, top, WIDTH, top), axis.deadlines(markers(window, deadlines))]
+
+    def picture(frame: Frame) -> Element:
+        header = _HEADER if frame is PHONE else 0
+        heights = [header + _GAP + _TRACK * len(rows) for rows in tracks]
+        axis = TimeAxis(window, *_ends(frame, lanes), _TOP, _TOP + sum(heights))
+        parts = [axis.grid(f"time ({plan.time_unit})" if plan.time_unit else "time")]
+        if frame is DESK:
+            parts.append(text("done (5% to 95%)", frame.width - 2, _TOP - 11, "end", opacity=0.7))
+        for lane, rows, top in zip(lanes, tracks, accumulate(heights, initial=_TOP), strict=False):
+            group = element("g", *_labels(frame, axis, lane, top), class_="lane")
+            first = top + header + _GAP
+            for number, row in enumerate(rows):
+                for slot in row:
+                    colour, share = colours.get(_kind(plan, slot), GREY), critical[slot.step.number]
+                    # A finger cannot point, so the phone's picture is spared the hints.
+                    hint = _hint(slot, share) if frame is DESK else None
+                    group.extend(_bar(axis, slot, first + number * _TRACK, colour, share, hint))
+            group.append(_whisker(axis, lane.done, first + _BAR + 4.5))
+            parts.append(group)
+        parts.append(rule(0, axis.bottom, frame.width, axis.bottom))
+        parts.append(axis.deadlines(markers(window, deadlines, axis.letter)))
+        return chart(frame, "timeline", "When each step runs, as sampled", axis.bottom + 50, parts)
+
     drawn = {slot.step for rows in tracks for row in rows for slot in row}
     left_out = len({slot.step for lane in every for slot in lane.slots} - drawn)
-    picture = chart("timeline", "When each step runs, as sampled", bottom + 50, parts)
-    return Timeline(picture, colours, left_out)
+    return Timeline([picture(DESK), picture(PHONE)], colours, left_out)
+
+
+def _ends(frame: Frame, lanes: Sequence[Lane]) -> tuple[float, float]:
+    """Where the time axis begins and ends."""
+    if frame is PHONE:
+        return _EDGE, frame.width - _EDGE
+    names = (shortened(plain(lane.name), _LONGEST_NAME) for lane in lanes)
+    return 12 + max(map(text_width, names)), frame.width - _DONE_COLUMN
+
+
+def _labels(frame: Frame, axis: TimeAxis, lane: Lane, top: float) -> list[Element]:
+    """A lane's name, when it is done, and the line above it."""
+    baseline, done = top + _GAP + _BAR / 2 + 4, spread_text(lane.done)
+    name = shortened(plain(lane.name), _LONGEST_NAME)
+    if frame is PHONE:
+        done = f"done {done}"
+        while len(name) > 3 and text_width(name + done) > frame.width:
+            name = shortened(plain(lane.name), len(name) - 1)
+        label = text(name, 2, baseline, font_weight=600)
+    else:
+        label = text(name, axis.left - 10, baseline, "end")
+        label.append(element("title", lane.name))
+    end = text(done, frame.width - 2, baseline, "end", font_size=12)
+    return [label, end, rule(0, top, frame.width, top)]
 
 
 def _latest(lanes: Sequence[Lane]) -> list[Lane]:
@@ -83,11 +120,8 @@ def _longest(slots: Sequence[Slot], most: int) -> list[Slot]:
 
 
 def _kind(plan: Plan, slot: Slot) -> str:
-    return (
-        activities_of(plan).actions[slot.step.position].name
-        if activities_of(plan).actions
-        else "task"
-    )
+    actions = activities_of(plan).actions
+    return actions[slot.step.number - 1].name if actions else "task"
 
 
 def _main_kinds(plan: Plan, lanes: Sequence[Lane]) -> list[str]:
@@ -110,12 +144,17 @@ def _tracks(slots: Sequence[Slot]) -> list[list[Slot]]:
     return rows
 
 
-def _bar(axis: TimeAxis, slot: Slot, y: float, colour: str, critical: float) -> list[Element]:
-    left, right = axis.x(slot.start.median), axis.x(slot.finish.median)
-    hint = (
+def _hint(slot: Slot, critical: float) -> str:
+    return (
         f"{slot.step.number}. {slot.step.name}: starts {spread_text(slot.start)}, "
         f"ends {spread_text(slot.finish)}, critical in {share_text(critical)} of runs"
     )
+
+
+def _bar(
+    axis: TimeAxis, slot: Slot, y: float, colour: str, critical: float, hint: str | None
+) -> list[Element]:
+    left, right = axis.x(slot.start.median), axis.x(slot.finish.median)
     width = max(right - left - 0.6, 0.6)
     marks = [box(left, y, width, _BAR, hint, fill=colour, opacity=0.35 + 0.65 * critical)]
     early, late = axis.x(slot.finish.early), axis.x(slot.finish.late)

@@ -1,1 +1,3 @@
-"""Files for programs: batch rows, and writing a file in one step. It may import `terminal`."""
+"""Files for programs: batch rows, and writing a file in one step.
+It may import `terminal` and `text`.
+"""

@@ -8,6 +8,16 @@ from pathlib import Path
 from planspan.core.errors import PlanspanError
 
 
+def check_writable(path: str, flag: str) -> None:
+    """Raises `PlanspanError` for a name that no file can have, so that no work is spent on it."""
+    if path == "-" or not path:
+        raise PlanspanError(f"{flag} takes the name of a file; --json prints the results")
+    if os.path.isdir(path):
+        raise PlanspanError(f"{flag} takes the name of a file, and this is a directory", path)
+    if not os.path.isdir(os.path.dirname(path) or "."):
+        raise PlanspanError("cannot be written: no such directory", path)
+
+
 def write_atomically(path: str | os.PathLike[str], data: bytes | Iterable[bytes]) -> None:
     """Replace the file with `data`, or leave it as it was and raise `PlanspanError`."""
     pieces = [data] if isinstance(data, bytes) else data

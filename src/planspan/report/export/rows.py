@@ -1,4 +1,4 @@
-"""Batch output: a row per plan and deadline, as CSV or JSON Lines.
+"""Batch output: a row per plan and deadline, or per plan without one, as CSV or JSON Lines.
 
 Later releases may add columns at the end. `schema` changes when a column changes its meaning.
 """
@@ -6,9 +6,10 @@ Later releases may add columns at the end. `schema` changes when a column change
 import csv
 import io
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from planspan.report.terminal.printing import plain
+from planspan.report.text.rounding import level_name
 from planspan.scoring.records import SCHEMA, Record
 
 COLUMNS = (
@@ -17,33 +18,36 @@ COLUMNS = (
     *("p50_lower", "p50_upper", "p95_lower", "p95_upper", "mean_lower", "mean_upper"),
     *("time_unit", "timed_actions", "order", "problem", "warnings", "schema"),
 )
+_ENDS = ("lower", "upper")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")  # and full-width
 
 
-def csv_lines(records: Iterable[Record]) -> Iterator[str]:
+def csv_lines(records: Iterable[Record], levels: Sequence[float] = ()) -> Iterator[str]:
     """The header, then a line for each row. No cell holds a line break or starts a formula."""
-    yield _csv_line(COLUMNS)
-    for row in _rows(records):
+    yield _csv_line(_columns(levels))
+    for row in _rows(records, _columns(levels)):
         yield _csv_line(_cell(column, value) for column, value in row.items())
 
 
-def json_lines(records: Iterable[Record]) -> Iterator[str]:
-    return (json.dumps(row, allow_nan=False) + "\n" for row in _rows(records))
+def json_lines(records: Iterable[Record], levels: Sequence[float] = ()) -> Iterator[str]:
+    return (json.dumps(row, allow_nan=False) + "\n" for row in _rows(records, _columns(levels)))
 
 
-def _rows(records: Iterable[Record]) -> Iterator[Record]:
+def _columns(levels: Sequence[float]) -> list[str]:
+    """Further quantiles come last, so that every other column keeps its place."""
+    further = (f"{level_name(level).lower()}_{end}" for level in levels for end in _ENDS)
+    return list(dict.fromkeys((*COLUMNS, *further)))
+
+
+def _rows(records: Iterable[Record], columns: Sequence[str]) -> Iterator[Record]:
     """An error is one row, however many deadlines there are."""
     for record in records:
-        spans = {f"p{100 * each['level']:g}": each for each in record.get("quantiles", ())}
-        spans["mean"] = record.get("mean", {})
-        ends = {
-            f"{name}_{end}": span.get(end)
-            for name, span in spans.items()
-            for end in ("lower", "upper")
-        }
-        for answer in record.get("deadlines", [{}]):
+        times = {level_name(each["level"]).lower(): each for each in record.get("quantiles", ())}
+        times["mean"] = record.get("mean", {})
+        ends = {f"{name}_{end}": time.get(end) for name, time in times.items() for end in _ENDS}
+        for answer in record.get("deadlines") or [{}]:
             values = record | ends | answer | {"schema": SCHEMA}
-            yield {column: values.get(column) for column in COLUMNS}
+            yield {column: values.get(column) for column in columns}
 
 
 def _cell(column: str, value: object) -> str:

@@ -3,113 +3,31 @@
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
-from planspan.core.bands import LEAD, Interval
-from planspan.core.plans import Plan
+from planspan.core.bands import Interval
 from planspan.core.results import Result
-from planspan.report.charts.band_chart import band_chart
 from planspan.report.charts.figures import COLOURS, GREY, band_figure, colour_of
 from planspan.report.charts.markup import Content, element, table
-from planspan.report.html.plan_sections import captioned, card, swatch, warning_lines
-from planspan.report.text.labels import chance_text
+from planspan.report.html.pieces import band_pictures, captioned, sampled_tag, swatch
+from planspan.report.html.verdict_sections import named
 from planspan.report.text.rounding import number_text, time_ends
-from planspan.report.text.summaries import quantile_text
 from planspan.scoring.ranking.leaders import NEGLIGIBLE, Stretch, stretches
-
-_MOST_NAMED = 4
 
 
 def comparison_sections(
-    entries: Sequence[tuple[Plan, Result]],
+    results: Sequence[Result],
     names: Sequence[str],
     deadlines: Sequence[float],
     threshold: float | None,
-    ranked: bool,
 ) -> list[Element]:
-    """The verdict, the bands together, and the deadlines at which the best plan changes."""
-    results = [result for _, result in entries]
-    cards = [_best_card(results, names, deadline, threshold, ranked) for deadline in deadlines]
-    verdict = element(
-        "section",
-        element("div", *cards, class_="cards") if cards else None,
-        element("div", _standings(results, names, deadlines, threshold, ranked), class_="wide"),
-        *warning_lines(_warnings(results, names)),
-        id="verdict",
-    )
+    """The bands together, and the deadlines at which the best plan changes."""
     figure = band_figure(results, deadlines)
     found = stretches([result.cdf for result in results], *figure.window)
     legend = list(zip(names, COLOURS, strict=False))
     if len(names) > len(legend):
         legend.append(("others", GREY))
-    picture = captioned(band_chart(figure, names, threshold, found), figure.caption, legend)
+    picture = captioned(band_pictures(figure, threshold, names, found), figure.caption, legend)
     band = element("section", element("h2", "When each plan finishes"), picture, id="band")
-    return [verdict, band, _changes(found, results, names)]
-
-
-def _best_card(
-    results: Sequence[Result],
-    names: Sequence[str],
-    deadline: float,
-    threshold: float | None,
-    ranked: bool,
-) -> Element:
-    chances = [result.probability(deadline) for result in results]
-    highest = max(chance.lower for chance in chances)
-    contenders = [place for place, chance in enumerate(chances) if chance.upper >= highest - LEAD]
-    best = 0 if ranked else max(contenders, key=lambda place: chances[place])
-    rivals = [place for place in contenders if place != best]
-    remarks = [f"Probability {chance_text(results[best], deadline, threshold)}."]
-    if not all(result.guaranteed for result in results):
-        remarks.append("Sampled, not certain.")
-    elif not rivals:
-        remarks.append("Certainly higher than that of every other plan.")
-    if set(chances) in ({(0, 0)}, {(1, 1)}):
-        remarks.append(f"Every plan scores {highest:g}{', so they are ordered by P95' * ranked}.")
-    elif rivals:
-        remarks.append(f"It cannot be told apart from {_listed(rivals, names)}.")
-    verdict = ""
-    if threshold is not None:
-        verdict = results[best].verdict(deadline, threshold)
-        remarks.append(f"Required {number_text(threshold)}: {verdict}.")
-    time = number_text(deadline, results[0].time_unit)
-    question = f"{'Among the best' if rivals else 'Best'} for a deadline of {time}"
-    return card(question, names[best], " ".join(remarks), verdict)
-
-
-def _standings(
-    results: Sequence[Result],
-    names: Sequence[str],
-    deadlines: Sequence[float],
-    threshold: float | None,
-    ranked: bool,
-) -> Element:
-    def chance(result: Result, deadline: float) -> str:
-        verdict = "" if threshold is None else f" ({result.verdict(deadline, threshold)})"
-        sampled = "" if result.guaranteed else " (sampled)"
-        return chance_text(result, deadline, threshold) + sampled + verdict
-
-    unit = results[0].time_unit
-    head = [f"probability by {number_text(deadline, unit)}" for deadline in deadlines]
-    rows: list[list[Content]] = [
-        [
-            element("span", swatch(colour_of(place)), f"{place + 1}. {name}"),
-            *(chance(result, deadline) for deadline in deadlines),
-            *(quantile_text(result, level) for level in (0.5, 0.95)),
-        ]
-        for place, (name, result) in enumerate(zip(names, results, strict=True))
-    ]
-    return table(["plan, best first" if ranked else "plan", *head, "P50", "P95"], rows, "numbers")
-
-
-def _warnings(results: Sequence[Result], names: Sequence[str]) -> list[str]:
-    """Each warning once, naming its plans unless it is about all."""
-    places: dict[str, list[int]] = {}
-    for place, result in enumerate(results):
-        for warning in result.warnings:
-            places.setdefault(warning, []).append(place)
-    return [
-        warning if len(about) == len(results) else f"{_listed(about, names)}: {warning}"
-        for warning, about in places.items()
-    ]
+    return [band, _changes(found, results, names)]
 
 
 def _changes(found: Sequence[Stretch], results: Sequence[Result], names: Sequence[str]) -> Element:
@@ -126,7 +44,7 @@ def _changes(found: Sequence[Stretch], results: Sequence[Result], names: Sequenc
         "A plan is named best only where its lower bound is above the upper bound of every other "
         "plan. The ranges span the picture, are rounded inward, and exclude their upper end."
     )
-    tag = None if certain else element("span", "sampled", class_="tag")
+    tag = None if certain else sampled_tag()
     return element(
         "section",
         element("h2", "Where the best plan changes ", tag),
@@ -155,12 +73,5 @@ def _outcome(stretch: Stretch, results: Sequence[Result], names: Sequence[str]) 
     elif len(stretch.contenders) == len(names):
         words = "undecided among all the plans"
     else:
-        words = f"undecided among {_listed(stretch.contenders, names)}"
+        words = f"undecided among {named(stretch.contenders, names)}"
     return element("span", words, class_="note")
-
-
-def _listed(places: Sequence[int], names: Sequence[str]) -> str:
-    words = [names[place] for place in places[:_MOST_NAMED]]
-    if len(places) > len(words):
-        words.append(f"{len(places) - len(words):,} more")
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

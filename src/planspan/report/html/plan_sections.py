@@ -6,111 +6,50 @@ from xml.etree.ElementTree import Element
 
 from planspan.core.plans import Plan, activities_of
 from planspan.core.results import Result
-from planspan.report.charts.band_chart import band_chart
 from planspan.report.charts.figures import band_figure
 from planspan.report.charts.markup import Content, element, table
 from planspan.report.charts.timeline_chart import timeline_chart
+from planspan.report.html.pieces import band_pictures, captioned, figures_table, sampled_tag
 from planspan.report.terminal.criticality import advice, key, listings
 from planspan.report.terminal.printing import counted
-from planspan.report.text.labels import chance_text, share_text
-from planspan.report.text.rounding import number_text, percent_text
-from planspan.report.text.summaries import accuracy_text, key_figures
+from planspan.report.text.labels import share_text
+from planspan.report.text.summaries import accuracy_text
 from planspan.report.text.tree_rows import MAX_INDENT, NO_TREE, Row, has_tree, outline
-from planspan.scoring.criticality.explanation import Explanation, explain
+from planspan.scoring.criticality.explanation import Explanation
 from planspan.scoring.criticality.steps import sampled_schedule, steps_of
 
 _MOST_ROWS = 5000
 # A longer tree starts folded below its top-level tasks.
 _UNFOLDED_ROWS = 60
-_VERDICTS = {
-    "meets": "Certainly meets the required {}.",
-    "misses": "Certainly misses the required {}.",
-    "undecided": "Undecided: the required {} lies within the bounds.",
-}
 _RULES = {
     "resources": "an action waits for the previous one that holds an object it holds",
     "hierarchy": "an action waits for what the task tree orders before it",
     "causal": "an action waits for earlier ones that it conflicts with on a fact",
+    "printed": "an action waits for all that had ended when it started in the printed schedule",
     "sequential": "an action waits for the previous one",
 }
 
 
-def verdict_section(result: Result, deadlines: Sequence[float], threshold: float | None) -> Element:
-    cards = [_verdict_card(result, deadline, threshold) for deadline in deadlines]
-    figures = [
-        element("div", element("span", label), element("b", value))
-        for label, value in key_figures(result)
-    ]
-    return element(
-        "section",
-        element("div", *cards, class_="cards") if cards else None,
-        element("div", *figures, class_="figures"),
-        element("p", f"{accuracy_text(result).capitalize()}.", class_="note"),
-        *warning_lines(result.warnings),
-        id="verdict",
-    )
-
-
-def _verdict_card(result: Result, deadline: float, threshold: float | None) -> Element:
-    question = f"Probability of finishing by {number_text(deadline, result.time_unit)}"
-    verdict = "" if threshold is None else result.verdict(deadline, threshold)
-    remarks = []
-    if result.confidence is not None:
-        remarks.append(f"Sampled, at {percent_text(result.confidence)} confidence.")
-        if threshold is not None:
-            remarks.append(f"Undecided: a sample cannot certify {number_text(threshold)}.")
-    elif threshold is not None:
-        remarks.append(_VERDICTS[verdict].format(number_text(threshold)))
-    if result.estimate:
-        remarks.append(f"Sampled estimate, not a bound: {chance_text(result.estimate, deadline)}.")
-    return card(question, chance_text(result, deadline, threshold), " ".join(remarks), verdict)
-
-
-def card(question: str, answer: str, remark: str, verdict: str) -> Element:
-    parts = (
-        element("span", question),
-        element("b", answer),
-        element("p", remark) if remark else None,
-    )
-    return element("div", *parts, class_=f"card {verdict}".strip())
-
-
-def warning_lines(warnings: Iterable[str]) -> list[Element]:
-    return [element("p", element("b", "Warning: "), text, class_="warning") for text in warnings]
-
-
-def swatch(colour: str) -> Element:
-    return element("i", class_="swatch", style=f"background:{colour}")
-
-
-def captioned(picture: Element, caption: str, legend: Iterable[tuple[str, str]] = ()) -> Element:
-    """A picture, the names of its colours, and a caption."""
-    keys = [element("span", swatch(colour), name) for name, colour in legend]
-    return element(
-        "figure",
-        element("div", picture, class_="wide"),
-        element("div", *keys, class_="legend") if keys else None,
-        element("figcaption", caption),
-    )
-
-
 def band_section(result: Result, deadlines: Sequence[float], threshold: float | None) -> Element:
     figure = band_figure([result], deadlines)
-    picture = captioned(band_chart(figure, threshold=threshold), figure.caption)
+    picture = captioned(band_pictures(figure, threshold), figure.caption)
     return element("section", element("h2", "When it finishes"), picture, id="band")
 
 
 def detail_sections(
-    plan: Plan, result: Result, deadlines: Sequence[float], heading: str = "h2"
+    plan: Plan,
+    result: Result,
+    explanation: Explanation,
+    deadlines: Sequence[float],
+    heading: str = "h2",
 ) -> list[Element]:
     """The timelines, what decides the makespan, the tree and the assumptions."""
 
     def section(name: str, title: str, parts: Iterable[Content], sampled: bool = False) -> Element:
-        tag = element("span", "sampled", class_="tag") if sampled else None
+        tag = sampled_tag() if sampled else None
         return element("section", element(heading, f"{title} ", tag), *parts, class_=name)
 
     assumptions = section("assumptions", "Assumptions", [table((), _assumptions(plan, result))])
-    explanation = explain(plan, deadlines[0] if deadlines else None)
     if not explanation.actions:
         empty = element("p", "The plan has no action that takes time, so its makespan is 0.")
         return [section("tree", "Plan", [empty]), assumptions]
@@ -127,22 +66,22 @@ def _timelines(
     plan: Plan, critical: Mapping[int | None, float], deadlines: Sequence[float]
 ) -> Element:
     schedule = sampled_schedule(steps_of(plan))
-    picture, colours, left_out = timeline_chart(plan, schedule, critical, deadlines)
+    pictures, colours, left_out = timeline_chart(plan, schedule, critical, deadlines)
     caption = (
         f"From {schedule.runs:,} sampled runs. A bar runs from a step's median start to its median "
         "end, and is the more solid the more often the step is on a longest path. The shadow "
         "beneath spans the 5th to the 95th percentile of its end; the whisker does so for the end "
-        "of the whole lane. Point at a bar for its figures."
+        "of the whole lane. With a mouse, point at a bar for its figures."
     )
     if left_out:
         caption += f" Not drawn, for lack of room: {counted(left_out, 'step')}."
-    return captioned(picture, caption, colours.items() if activities_of(plan).actions else ())
+    return captioned(pictures, caption, colours.items() if activities_of(plan).actions else ())
 
 
 def _reasons(explanation: Explanation) -> list[Element]:
     parts = [element("p", sentence) for sentence in advice(explanation)]
     for head, rows, note in listings(explanation):
-        parts.append(element("div", table(head, rows, "numbers"), class_="wide"))
+        parts.append(figures_table(head, rows))
         if note:
             parts.append(element("p", note, class_="note"))
     note = f"From {explanation.runs:,} sampled runs. {key(explanation)}"

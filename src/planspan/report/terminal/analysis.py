@@ -16,7 +16,8 @@ from planspan.report.terminal.tables import (
     print_warning,
     sampled_text,
 )
-from planspan.report.text.rounding import number_text, probability_ends, probability_text, time_text
+from planspan.report.text.rounding import number_text, probability_ends, probability_text
+from planspan.report.text.summaries import key_figures
 
 _QUANTITIES = {None: "makespan", "memory": "peak memory", "cost": "cost"}
 _VERDICTS = {
@@ -34,22 +35,27 @@ def print_analysis(
     threshold: float | None = None,
     resource: str | None = None,
     plans_in_file: int = 1,
+    levels: Sequence[float] = (),
 ) -> None:
-    """One plan's figures. With a `resource`, the `deadlines` are limits on its use."""
+    """One plan's figures. With a `resource`, the `deadlines` are limits on its use.
+
+    Where the bounds stayed wide, the estimate comes first.
+    """
     which = f", plan {plan.index} of {plans_in_file}" if plans_in_file > 1 else ""
     print_line(console, plan.source + which, "bold")
     facts = [counted(plan.timed_actions, "timed action")]
     facts += [f"order: {', '.join(plan.order)}"] if plan.order else []
-    facts += ["certain bounds" if result.guaranteed else sampled_text(result)]
+    if result.estimate is None:
+        facts += ["certain bounds" if result.guaranteed else sampled_text(result)]
     print_line(console, "; ".join(facts))
     console.print()
-    unit = None if resource else plan.time_unit
     quantity = _QUANTITIES[resource]
-    print_table(console, _rows(result, deadlines, threshold, quantity, unit))
     if result.estimate is not None:
+        print_line(console, f"Estimate, {sampled_text(result.estimate)}:", "bold")
+        print_table(console, _rows(result.estimate, deadlines, None, quantity, levels))
         console.print()
-        print_line(console, f"Estimate, {sampled_text(result.estimate)}:")
-        print_table(console, _rows(result.estimate, deadlines, None, quantity, unit))
+        print_line(console, "Certain bounds:", "bold")
+    print_table(console, _rows(result, deadlines, threshold, quantity, levels))
     warnings = [*result.warnings, *_doubts(result, deadlines, threshold)]
     if warnings:
         console.print()
@@ -73,20 +79,18 @@ def _rows(
     deadlines: Sequence[float],
     threshold: float | None,
     quantity: str,
-    unit: str | None,
+    levels: Sequence[float],
 ) -> Iterator[Sequence[Cell]]:
     for deadline in deadlines:
         row: list[Cell] = [
-            f"P({quantity} <= {number_text(deadline, unit)})",
+            f"P({quantity} <= {number_text(deadline, result.time_unit)})",
             Text(probability_text(result.probability(deadline), result.epsilon, threshold), "bold"),
         ]
         if threshold is not None:
             wording, colour = _VERDICTS[result.verdict(deadline, threshold)]
             row.append(Text(wording.format(number_text(threshold)), f"bold {colour}"))
         yield row
-    yield "P50", time_text(result.quantile(0.5), unit, result.epsilon)
-    yield "P95", time_text(result.quantile(0.95), unit, result.epsilon)
-    yield "Mean", time_text(result.mean, unit, result.epsilon)
+    yield from key_figures(result, levels)
 
 
 def _doubts(result: Result, deadlines: Sequence[float], threshold: float | None) -> Iterator[str]:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from planspan.report.terminal.printing import counted, make_console, plain, print_notice
 from planspan.scoring.batch.journal import Journal
-from planspan.scoring.batch.running import Tally
+from planspan.scoring.batch.running import Tally, final_records
 from planspan.scoring.records import SCHEMA, Record
 
 
@@ -20,14 +20,19 @@ def progress_bar(count_files: Callable[[], int]) -> Iterator[Callable[[], object
     from rich import progress
 
     columns = (
+        progress.SpinnerColumn("line"),
         progress.BarColumn(),
         progress.MofNCompleteColumn(),
         "files",
+        progress.TimeElapsedColumn(),
+        "gone",
         progress.TimeRemainingColumn(),
+        "left",
     )
     console = make_console(stderr=True)
     with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("", total=count_files())
+        task = bar.add_task("", total=None)
+        bar.update(task, total=count_files())
         yield lambda: bar.advance(task)
 
 
@@ -38,7 +43,7 @@ def summary_lines(counts: Tally, reused: int, output: str, method: str) -> Itera
         yield f"Passed over {counted(counts.passed_over, 'file')} with no plan."
     if reused:
         yield f"Kept the last run's results for {counted(reused, 'unchanged file')}."
-    if 0 < counts.unpaired < counts.scored:
+    if 0 < counts.unpaired < counts.scored - counts.task_files:
         yield f"Found no problem file for {counted(counts.unpaired, 'plan')}."
     if counts.unconverged:
         yield f"Epsilon was not reached for {counted(counts.unconverged, 'plan')}."
@@ -46,7 +51,9 @@ def summary_lines(counts: Tally, reused: int, output: str, method: str) -> Itera
         yield f"See the warnings column for {counted(counts.warned, 'plan')}."
 
 
-def print_errors(counts: Tally) -> None:
+def print_notices(counts: Tally) -> None:
+    for warning in counts.warnings:
+        print_notice(plain(warning))
     for message in counts.first_errors:
         print_notice(plain(message), "error")
     if unseen := counts.failed - len(counts.first_errors):
@@ -56,7 +63,9 @@ def print_errors(counts: Tally) -> None:
 def json_pieces(journal: Journal, counts: Tally, reused: int) -> Iterator[str]:
     """One JSON object, in pieces that are each of the size of a record."""
     yield f'{{"schema": {SCHEMA}, "plans": ['
-    yield from _elements(record for record in journal.records() if "error" not in record)
+    yield from _elements(
+        record for record in final_records(journal, counts) if "error" not in record
+    )
     yield '], "errors": ['
     yield from _elements(record for record in journal.records() if "error" in record)
     yield f'], "passed_over": {counts.passed_over}, "reused": {reused}}}\n'

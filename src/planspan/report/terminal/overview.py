@@ -7,6 +7,7 @@ from rich.text import Text
 
 from planspan.core.plans import Plan, activities_of
 from planspan.report.terminal.printing import counted, plain
+from planspan.report.terminal.status_line import working
 from planspan.report.terminal.timelines import chart_lines, step_lines
 from planspan.report.terminal.tree_view import tree_lines
 from planspan.report.text.labels import spread_text
@@ -21,7 +22,9 @@ def print_overview(console: Console, plan: Plan, tree: bool, timelines: bool) ->
     if not (tree or timelines):
         tree = has_tree(plan) or not activities_of(plan).actions
         timelines = not tree
-    for line in _lines(plan, tree, timelines, console):
+    with working(f"laying out {plan.source}"):
+        lines = list(_lines(plan, tree, timelines, console))
+    for line in lines:
         if console.is_terminal:
             console.print(line, soft_wrap=True)
         else:

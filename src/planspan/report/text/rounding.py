@@ -1,13 +1,19 @@
-"""Intervals as text for people. Ends are rounded outward, so the text is as true as the figures."""
+"""Intervals as text for people. Ends are rounded outward, so the text is as true as the figures.
+
+An interval that differs from a short number only by floating-point round-off is that number.
+"""
 
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
-from planspan.core.bands import Interval
+from planspan.core.bands import LEAD, TIME_TOLERANCE, Interval
+from planspan.core.results import verdict_of
 
 # Beyond this a probability's digits are round-off.
 _MOST_DECIMALS = 12
 _USUAL_DIGITS = 5
+# An exact time with no more digits than this is printed whole.
+_EXACT_DIGITS = 7
 # Wide enough that quantizing any float is exact but for the rounding asked for.
 _WIDE = Context(prec=400)
 
@@ -56,6 +62,15 @@ def probability_text(
     >>> probability_text(Interval(0.25, 0.25)), probability_text(Interval(1, 1))
     ('0.25', '1')
     """
+    short = round(interval.upper, decimals_for(epsilon))
+    exact = Interval(short, short)
+    # Round-off never makes an event certain or impossible, and the text agrees with the verdict.
+    if (
+        0 < short < 1
+        and all(abs(end - short) <= LEAD / 2 for end in interval)
+        and (threshold is None or verdict_of(exact, threshold) == verdict_of(interval, threshold))
+    ):
+        interval = exact
     return _joined(*probability_ends(interval, epsilon, threshold))
 
 
@@ -83,8 +98,10 @@ def time_text(interval: Interval, unit: str | None = None, epsilon: float = 1e-3
     '431.2 to 431.3 min'
     >>> time_text(Interval(7, 7)), time_text(Interval(7, math.inf))
     ('7', 'at least 7')
+    >>> time_text(Interval(7.999999999999984, 8.000000000000016))
+    '8'
     """
-    lower, upper = time_ends(interval, epsilon)
+    lower, upper = _exact_ends(interval) or time_ends(interval, epsilon)
     if math.isinf(interval.lower):
         return "infinite"
     text = f"at least {_trimmed(lower)}" if math.isinf(interval.upper) else _joined(lower, upper)
@@ -101,13 +118,23 @@ def number_text(value: float, unit: str | None = None) -> str:
     return f"{text} {unit}" if unit else text
 
 
-def width_text(width: float) -> str:
-    """A width rounded up to two significant digits.
+def width_text(width: float, epsilon: float = 0.0) -> str:
+    """A width rounded up to two significant digits, but not past an `epsilon` that it is within.
 
-    >>> width_text(0.000412)
-    '0.00042'
+    >>> width_text(0.000412), width_text(0.00123, epsilon=0.00125)
+    ('0.00042', '0.00125')
     """
-    return number_text(float(Context(2, ROUND_CEILING).plus(_written(width))))
+    rounded = float(Context(2, ROUND_CEILING).plus(_written(width)))
+    return number_text(min(rounded, epsilon) if width <= epsilon else rounded)
+
+
+def level_name(level: float) -> str:
+    """The name of a quantile.
+
+    >>> level_name(0.95), level_name(0.999)
+    ('P95', 'P99.9')
+    """
+    return f"P{percent_text(level).removesuffix('%')}"
 
 
 def percent_text(share: float) -> str:
@@ -117,6 +144,14 @@ def percent_text(share: float) -> str:
     ('99%', '99.999%')
     """
     return f"{_trimmed(format(_written(share) * 100, 'f'))}%"
+
+
+def _exact_ends(interval: Interval) -> tuple[str, str] | None:
+    short = float(f"{interval.upper:.{_EXACT_DIGITS}g}")
+    if not all(abs(end - short) <= TIME_TOLERANCE * short < math.inf for end in interval):
+        return None
+    text = _significant(short, _EXACT_DIGITS, ROUND_FLOOR)
+    return text, text
 
 
 def _written(value: float) -> Decimal:

@@ -33,6 +33,10 @@ def count_files(search: Search) -> int:
     return sum(len(paths) + bool(folder.error) for folder, paths in _folders(search))
 
 
+def selected_files(search: Search) -> Iterator[str]:
+    return (path for _, paths in _folders(search) for path in paths)
+
+
 def find_jobs(search: Search) -> Iterator[tuple[str, Job | Outcome]]:
     """Each selected file in order: a job, or its outcome if reading it was enough to tell."""
     for folder, paths in _folders(search):

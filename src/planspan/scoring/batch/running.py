@@ -1,13 +1,14 @@
 """A batch from start to end: every job through the pool and into the journal."""
 
-from collections.abc import Callable, Iterable
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from planspan.scoring.batch.jobs import Job, Outcome
 from planspan.scoring.batch.journal import Journal
 from planspan.scoring.batch.pools import Pool
+from planspan.scoring.inputs.comparability import Comparability
 from planspan.scoring.records import Record
 
 _ERRORS_KEPT = 5
@@ -37,7 +38,7 @@ def run_jobs(
 
     def collect(until: int) -> None:
         while len(pending) > until:
-            for future in wait(pending, return_when=FIRST_COMPLETED).done:
+            for future in pool.finished(pending):
                 position, fingerprint, job = pending.pop(future)
                 journal.add(position, job.file.name, fingerprint, pool.outcome(job, future))
                 advance()
@@ -60,7 +61,10 @@ def run_jobs(
 
 @dataclass(slots=True)
 class Tally:
-    """Counts of plans, but for `passed_over`, which counts files. `failed` counts error rows."""
+    """Counts of plans, but for `passed_over`, which counts files. `failed` counts error rows.
+
+    `warnings` are about the batch as a whole, and so about each of its plans.
+    """
 
     scored: int = 0
     failed: int = 0
@@ -68,11 +72,14 @@ class Tally:
     warned: int = 0
     unconverged: int = 0
     unpaired: int = 0
+    task_files: int = 0
+    sampled: int = 0
+    warnings: tuple[str, ...] = ()
     first_errors: list[str] = field(default_factory=list)
 
 
 def tally(files: Iterable[list[Record]]) -> Tally:
-    counts = Tally()
+    counts, comparability = Tally(), Comparability()
     for records in files:
         counts.passed_over += not records
         for record in records:
@@ -84,5 +91,17 @@ def tally(files: Iterable[list[Record]]) -> Tally:
                 counts.scored += 1
                 counts.warned += bool(record["warnings"])
                 counts.unconverged += not record["converged"]
-                counts.unpaired += "problem" not in record
+                counts.task_files += not record["order"]
+                counts.unpaired += bool(record["order"]) and "problem" not in record
+                counts.sampled += "estimate" in record or not record["guaranteed"]
+                comparability.add(record["source"], record["time_unit"], record["order"])
+    counts.warnings = comparability.warnings()
     return counts
+
+
+def final_records(journal: Journal, counts: Tally) -> Iterator[Record]:
+    """The records in order, each plan's with the warnings that only the whole batch can give."""
+    for record in journal.records():
+        if "error" not in record:
+            record["warnings"] += counts.warnings
+        yield record

@@ -12,6 +12,7 @@ from planspan.reading.models.model_files import read_model
 from planspan.reading.text import Source, read_source
 from planspan.scoring.evaluation import evaluate
 from planspan.scoring.inputs.pairing import UNPAIRED, Paired
+from planspan.scoring.inputs.units import in_unit
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,13 +24,14 @@ class Inputs:
     domain: Source | None = None
     order: str | None = None
     problem_name: str | None = None
+    time_unit: str | None = None
 
     def load(self, plan: Source, paired: Paired = UNPAIRED) -> list[Plan | Rejected]:
         """The plans of a file, with its own problem if it was paired with one."""
         problem = paired.problem or self.problem
         loaded = load_each(plan, self.model, problem, self.domain, self.order, self.problem_name)
         return [
-            replace(each, warnings=(*paired.warnings, *each.warnings))
+            in_unit(replace(each, warnings=(*paired.warnings, *each.warnings)), self.time_unit)
             if isinstance(each, Plan)
             else each
             for each in loaded
@@ -43,16 +45,18 @@ def read_inputs(
     order: str | None,
     problem_name: str | None,
     spread: tuple[float, float] | None = None,
+    time_unit: str | None = None,
 ) -> Inputs:
     """Raises `PlanspanError` for a fault that every plan of the run would meet."""
     if order is not None:
         parse_order(order)
     inputs = Inputs(
-        read_model(model, spread) if spread else read_model(model),
+        read_model(model, spread),
         None if problem is None else read_source(problem),
         None if domain is None else read_source(domain),
         order,
         problem_name,
+        time_unit,
     )
     if inputs.problem or inputs.domain:
         from planspan.reading.domains import locating

@@ -1,7 +1,7 @@
 """The candidates for a ranking, from files and directories."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from planspan.core.errors import NotAPlanError, PlanspanError
@@ -9,6 +9,7 @@ from planspan.core.plans import Plan
 from planspan.loading import Rejected
 from planspan.reading.text import read_source
 from planspan.scoring.inputs.arguments import Inputs
+from planspan.scoring.inputs.pairing import Pairing
 from planspan.scoring.inputs.walking import Selection, walk
 
 
@@ -31,42 +32,52 @@ class Failure:
 
 @dataclass(slots=True)
 class Gathered:
+    """`problems` names the problem file of each plan file that has one."""
+
     plans: list[Plan] = field(default_factory=list)
     failures: list[Failure] = field(default_factory=list)
+    problems: dict[str, str] = field(default_factory=dict)
     passed_over: int = 0
 
-    def add(self, source: str, loaded: Iterable[Plan | Rejected]) -> None:
-        for each in loaded:
-            if isinstance(each, Rejected):
-                self.failures.append(Failure(source, each.index, each.error))
-            else:
-                self.plans.append(each)
 
-
-def gather(paths: Iterable[str], inputs: Inputs) -> Gathered:
+def gather(
+    paths: Iterable[str], inputs: Inputs, pairing: Pairing, announce: Callable[[str], object]
+) -> Gathered:
     """The plans in these files, and in the files under these directories.
 
     A file that was named must be planner output, or `PlanspanError` is raised. One that was found
-    is passed over if it is something else.
+    is passed over if it is something else. `announce` is called with each file before it is read.
     """
     gathered = Gathered()
+
+    def add(path: str, top: str | None = None) -> None:
+        announce(path)
+        source = read_source(path)
+        paired = pairing.pair(source, top)
+        for each in inputs.load(source, paired):
+            if isinstance(each, Rejected):
+                gathered.failures.append(Failure(path, each.index, each.error))
+            else:
+                gathered.plans.append(each)
+        if problem := paired.problem or inputs.problem:
+            gathered.problems[path] = problem.name
+
     for path in paths:
         if path != "-" and os.path.isdir(path):
-            _search(path, inputs, gathered)
+            _search(path, add, gathered)
         else:
-            source = read_source(path)
-            gathered.add(source.name, inputs.load(source))
+            add(path)
     return gathered
 
 
-def _search(directory: str, inputs: Inputs, gathered: Gathered) -> None:
+def _search(directory: str, add: Callable[[str, str], None], gathered: Gathered) -> None:
     for folder in walk(directory, Selection()):
         if folder.error:
             gathered.failures.append(Failure(folder.path, None, folder.error))
         for name in folder.selected:
             path = os.path.join(folder.path, name)
             try:
-                gathered.add(path, inputs.load(read_source(path)))
+                add(path, directory)
             except NotAPlanError:
                 gathered.passed_over += 1
             except PlanspanError as error:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from itertools import accumulate
+from pathlib import PurePath
 
 from planspan.core.errors import PlanspanError
 
@@ -46,7 +47,7 @@ def walk(top: str, selection: Selection) -> Iterator[Folder]:
         real = os.path.realpath(path)
         if real in above:
             continue
-        folder = list_folder(path)
+        folder = _list_folder(path)
         selected = [
             name
             for name in folder.files
@@ -60,7 +61,19 @@ def walk(top: str, selection: Selection) -> Iterator[Folder]:
         ]
 
 
-def list_folder(path: str) -> Folder:
+def unmatched(top: str, patterns: Sequence[str]) -> list[str]:
+    """The patterns that fit nothing under `top`."""
+    left = list(patterns)
+    for folder in walk(top, Selection()) if left else ():
+        above = PurePath(os.path.relpath(folder.path, top))
+        for name in (*folder.files, *folder.directories):
+            left = [each for each in left if not _matches((above / name).as_posix(), each)]
+        if not left:
+            break
+    return left
+
+
+def _list_folder(path: str) -> Folder:
     """One directory. Pipes and devices are left out, since reading one may never end."""
     try:
         names = sorted(name for name in os.listdir(path) if not name.startswith("."))
@@ -79,7 +92,7 @@ def list_folder(path: str) -> Folder:
 def _matches(relative: str, pattern: str) -> bool:
     """Whether the pattern fits the path or a directory above it. Without a slash it fits names."""
     names = relative.split("/")
-    pattern = pattern.removesuffix("/")
+    pattern = pattern.replace(os.sep, "/").removesuffix("/")
     if "/" not in pattern:
         return any(fnmatchcase(name, pattern) for name in names)
     anchored = pattern if pattern.startswith(("./", "**/")) else f"./{pattern}"
