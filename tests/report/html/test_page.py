@@ -160,5 +160,5 @@ def test_a_large_real_plan_has_a_lane_for_each_vehicle_and_a_bar_for_each_action
     plan = load(corpus / "random" / "log-ran-55-1.plan", corpus / "geography.toml")[0]
     page = page_for(plan, [1500], epsilon=0.01)
     assert page.count('class="lane"') == 2 * len(activities_of(plan).vehicles)
-    assert page.count("<rect") == plan.timed_actions
+    assert page.count("<rect") == 2 * plan.timed_actions
     assert len(page) < 500_000
