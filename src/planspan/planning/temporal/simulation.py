@@ -83,7 +83,7 @@ class Simulation:
         return Timeline(uses, tuple(self._invariants.ties), tuple(self._remarks))
 
     def _beginning(self, step: int, time: Decimal) -> Event:
-        is_durative = self._actions[step].name in self.stepper.run.world.domain.durative
+        is_durative = self._actions[step].name in self.stepper.domain.durative
         error = self._precision.start_error(time) if self._has_times else ZERO
         return Event(time, "start" if is_durative else "instant", step, error)
 
@@ -127,9 +127,10 @@ class Simulation:
             if known.reads.touch(option.writes):
                 if self.stepper.disables(option.move, other):
                     return True
-            elif not is_passing and other.time == event.time and other.begins == event.begins:
-                if added.touch(known.move.outcome.footprint.deleted):
-                    return True
+            elif added.touch(known.move.outcome.footprint.deleted) and not (
+                self._are_apart(event, other) or self._are_apart(other, event)
+            ):
+                return True
         return False
 
     def _happen(self, event: Event) -> None:

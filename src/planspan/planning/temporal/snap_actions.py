@@ -6,25 +6,24 @@ from typing import NamedTuple
 
 from planspan.core.printed import Action
 from planspan.core.terms import Term
+from planspan.planning.execution.effects import Outcome, initial_facts, outcome_of, state_changes
 from planspan.planning.execution.footprints import Footprint, footprint, misfit
-from planspan.planning.execution.replay import Outcome, Replay, commit, outcome_of
 from planspan.planning.logic.backtracking import UnevaluableError
 from planspan.planning.logic.diagnosis import missing
-from planspan.planning.logic.patterns import BLANK
-from planspan.planning.logic.proving import Proof
-from planspan.planning.logic.unification import Scope
+from planspan.planning.logic.history import History
+from planspan.planning.logic.proving import Proof, World
+from planspan.planning.logic.unification import Bindings, Scope
 from planspan.planning.temporal.precision import ZERO, decimal_of, prints_as
 from planspan.planning.temporal.timelines import Event, time_text
 from planspan.reading.domains.definitions import (
     TRUE,
-    VALUE,
     Domain,
     DurationBound,
     DurativeAction,
     Fact,
     Formula,
     Operator,
-    TimedLiteral,
+    Problem,
 )
 
 # Which facts an event that has not happened yet would make true or false.
@@ -75,65 +74,65 @@ class Stepper:
     def __init__(
         self,
         actions: Sequence[Action],
-        timed: Sequence[TimedLiteral],
-        run: Replay,
+        domain: Domain,
+        problem: Problem,
+        budget: int,
         as_printed: bool = False,
     ) -> None:
-        self.actions, self.timed, self.run = actions, timed, run
+        self.actions, self.timed, self.domain = actions, problem.timed, domain
+        self._history = History(initial_facts(domain, problem))
+        self._bindings = Bindings(budget, domain.language)
+        self.world = World(domain, self._history, self._bindings)
+        self.costs: dict[int, float] = {}
         self.lengths: dict[int, Length] = {}
         self.point = 0
         self._as_printed = as_printed
 
     def move(self, event: Event) -> Move:
         """What the event would do. Raises `BlockedError`."""
-        mark = self.run.world.bindings.mark()
+        mark = self._bindings.mark()
         try:
             operator, scope, read, length = self._ready(event, None)
-            return Move(outcome_of(operator, scope, read, self.point, self.run), length)
+            return Move(outcome_of(operator, scope, read, self.world, self.point), length)
         except UnevaluableError as doubt:  # in PDDL, only arithmetic that has no value
             raise BlockedError(doubt.cause) from None
         finally:
-            self.run.world.bindings.undo(mark)
+            self._bindings.undo(mark)
 
     def disables(self, move: Move, other: Event) -> bool:
         """Whether the other event could not happen after this move."""
-        outcome, history = move.outcome, self.run.world.history
-        changes = dict.fromkeys(outcome.footprint.deleted, False)
-        for function, value in outcome.values.items():
-            old, _ = history.candidates((VALUE, *function, BLANK), self.point)
-            changes |= dict.fromkeys(old, False) | {(VALUE, *function, value): True}
-        mark = self.run.world.bindings.mark()
+        mark = self._bindings.mark()
         try:
-            self._ready(other, changes | dict.fromkeys(outcome.footprint.added, True))
+            self._ready(other, self._changes(move))
         except (BlockedError, UnevaluableError):
             return True
         finally:
-            self.run.world.bindings.undo(mark)
+            self._bindings.undo(mark)
         return False
 
     def changes_nothing(self, move: Move) -> bool:
-        outcome, state = move.outcome, self.run.world.history.latest
-        values = [(VALUE, *function, value) for function, value in outcome.values.items()]
-        return all(fact in state for fact in (*outcome.footprint.added, *values)) and not any(
-            fact in state for fact in outcome.footprint.deleted
-        )
+        state = self._history.latest
+        return all((fact in state) == holds for fact, holds in self._changes(move).items())
 
     def make(self, event: Event, move: Move) -> None:
         """Lets the event happen."""
-        commit(move.outcome, self.point, self.run)
+        deleted, added = state_changes(move.outcome, self._history, self.point)
         self.point += 1
+        self._history.record(self.point, deleted, added)
+        if move.outcome.cost is not None:
+            self.costs[event.step] = self.costs.get(event.step, 0) + move.outcome.cost
         if move.length:
             self.lengths[event.step] = move.length
 
     def invariant(self, step: int) -> Footprint:
         """What the `over all` condition of a running step rests on. Raises `BlockedError`."""
-        mark = self.run.world.bindings.mark()
+        mark = self._bindings.mark()
         try:
             action = self._durative(step)
             scope = self._scope(action.start, self._arguments(step, self.lengths[step]))
             return footprint(self._support(action.invariant, scope, None), ())
         finally:
-            self.run.world.bindings.undo(mark)
+            self._bindings.undo(mark)
 
     def length(self, step: int, changes: Changes | None = None) -> tuple[Length, list[Fact]]:
         """The step's duration if it started here, and the facts that decide it.
@@ -158,6 +157,10 @@ class Stepper:
         is_pinned = any(bound.relation == "=" for bound, _ in limits)
         return Length(value, is_pinned or printed is None), read
 
+    def _changes(self, move: Move) -> Changes:
+        deleted, added = state_changes(move.outcome, self._history, self.point)
+        return dict.fromkeys(deleted, False) | dict.fromkeys(added, True)
+
     def _ready(
         self, event: Event, changes: Changes | None
     ) -> tuple[Operator, Scope, list[Fact], Length | None]:
@@ -167,7 +170,7 @@ class Stepper:
             return Operator("", (), TRUE, (self.timed[step].effect,)), {}, [], None
         if event.kind == "instant":
             arguments = self.actions[step].arguments
-            named = self.run.world.domain.operators[self.actions[step].name]
+            named = self.domain.operators[self.actions[step].name]
             operator = next(each for each in named if len(each.parameters) == len(arguments))
         elif event.kind == "start":
             operator = self._durative(step).start
@@ -197,7 +200,7 @@ class Stepper:
             if bound.at_end == at_end:
                 scope = self._scope(action, self.actions[step].arguments)
                 read += self._support(bound.lookups, scope, changes)
-                value = self.run.world.bindings.build(bound.amount, scope)
+                value = self._bindings.build(bound.amount, scope)
                 if not isinstance(value, int | float):
                     raise BlockedError(f"its duration, {value}, is not a number")
                 limits.append((bound, decimal_of(value)))
@@ -205,15 +208,13 @@ class Stepper:
 
     def _support(self, formula: Formula, scope: Scope, changes: Changes | None) -> list[Fact]:
         """Binds the scope to the formula's first solution, and gives what that rests on."""
-        world = self.run.world
-        for support in Proof(world, self.point, changes).solutions(formula, scope):
+        for support in Proof(self.world, self.point, changes).solutions(formula, scope):
             return list(support)
-        raise BlockedError("" if changes else missing(formula, scope, world, self.point))
+        raise BlockedError("" if changes else missing(formula, scope, self.world, self.point))
 
     def _scope(self, head: Operator | DurativeAction, arguments: tuple[Term, ...]) -> Scope:
         scope: Scope = {}
-        bindings = self.run.world.bindings
-        if not bindings.unify(bindings.build(head.parameters, scope), arguments):
+        if not self._bindings.unify(self._bindings.build(head.parameters, scope), arguments):
             raise BlockedError(f"its arguments do not fit the domain's '{head.name}'")
         return scope
 
@@ -221,7 +222,7 @@ class Stepper:
         return (*self.actions[step].arguments, float(length.value), step)
 
     def _durative(self, step: int) -> DurativeAction:
-        return self.run.world.domain.durative[self.actions[step].name]
+        return self.domain.durative[self.actions[step].name]
 
 
 def _check_limits(

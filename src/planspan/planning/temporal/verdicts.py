@@ -8,12 +8,17 @@ from typing import NamedTuple
 from planspan.core.printed import Action, PrintedPlan
 from planspan.planning.checking import BASE_WORK, MAX_WORK, WORK_PER_ACTION, Finding
 from planspan.planning.execution.footprints import footprint
-from planspan.planning.execution.replay import initial_replay
 from planspan.planning.logic.backtracking import ExhaustedError, UnevaluableError
 from planspan.planning.logic.diagnosis import missing
 from planspan.planning.logic.proving import Proof
-from planspan.planning.logic.unification import Bindings
-from planspan.planning.temporal.precision import EXACT, ZERO, Precision, has_times, precision_of
+from planspan.planning.temporal.precision import (
+    EXACT,
+    ZERO,
+    Precision,
+    decimal_of,
+    has_times,
+    precision_of,
+)
 from planspan.planning.temporal.simulation import Simulation, StepError
 from planspan.planning.temporal.snap_actions import BlockedError, Stepper, misfit_of
 from planspan.planning.temporal.timelines import (
@@ -76,8 +81,7 @@ def _readings(actions: Sequence[Action], domain: Domain, problem: Problem) -> It
 
     def simulation(precision: Precision, as_printed: bool) -> Simulation:
         work = min(BASE_WORK + WORK_PER_ACTION * len(actions), MAX_WORK) * _CHECKS_PER_ACTION
-        run = initial_replay(domain, problem, Bindings(work, domain.language))
-        return Simulation(Stepper(actions, problem.timed, run, as_printed), precision)
+        return Simulation(Stepper(actions, domain, problem, work, as_printed), precision)
 
     precision = precision_of(actions)
     yield (last := simulation(precision, as_printed=False))
@@ -93,8 +97,8 @@ def _judged(simulation: Simulation, plan: PrintedPlan, problem: Problem) -> Chec
     try:
         timeline = simulation.run()
     except StepError as error:
-        return _failed(_with_durations(plan, stepper), problem, error.cause, error.step)
-    filled, world = _with_durations(plan, stepper), stepper.run.world
+        return _failed(_completed(plan, stepper), problem, error.cause, error.step)
+    filled, world = _completed(plan, stepper), stepper.world
     support = next(Proof(world, stepper.point).solutions(problem.goal, {}), None)
     if support is None:
         when = " once all timed literals have come" if problem.timed else ""
@@ -147,23 +151,25 @@ def _awaited_by_goal(goal: Reads, timeline: Timeline, problem: Problem) -> Itera
 
 
 def _with_constant_durations(plan: PrintedPlan, domain: Domain) -> PrintedPlan:
-    nothing = Problem("", "", None, {}, None)
-    run = initial_replay(domain, nothing, Bindings(MAX_WORK, domain.language))
-    stepper = Stepper(plan.actions, (), run)
+    stepper = Stepper(plan.actions, domain, Problem("", "", None, {}, None), MAX_WORK)
     for step, action in enumerate(plan.actions):
         bounds = domain.durative[action.name].bounds if action.name in domain.durative else ()
         if action.duration is None and any(bound.relation == "=" for bound in bounds):
             with suppress(BlockedError, UnevaluableError):  # it needs the problem's numbers
                 stepper.lengths[step] = stepper.length(step)[0]
-    return _with_durations(plan, stepper)
+    return _completed(plan, stepper)
 
 
-def _with_durations(plan: PrintedPlan, stepper: Stepper) -> PrintedPlan:
-    """The plan with the durations found so far, where it printed none."""
-    actions = list(plan.actions)
-    for step, action in enumerate(actions):
-        if action.duration is None and step in stepper.lengths:
-            actions[step] = replace(action, duration=stepper.lengths[step].value)
-        elif action.duration is None and action.name in stepper.run.world.domain.operators:
-            actions[step] = replace(action, duration=ZERO)
+def _completed(plan: PrintedPlan, stepper: Stepper) -> PrintedPlan:
+    """The plan with the durations and costs found so far, where it printed none."""
+    actions = []
+    for step, action in enumerate(plan.actions):
+        duration, cost = action.duration, action.cost
+        if duration is None and step in stepper.lengths:
+            duration = stepper.lengths[step].value
+        elif duration is None and action.name in stepper.domain.operators:
+            duration = ZERO
+        if cost is None and stepper.costs:
+            cost = decimal_of(stepper.costs.get(step, 0))
+        actions.append(replace(action, duration=duration, cost=cost))
     return replace(plan, actions=tuple(actions))
