@@ -39,6 +39,12 @@ class SpeedRange:
 Speed: TypeAlias = "SpeedRange | Cases[Speed]"
 
 
+def ranges_in(speed: Speed) -> list[SpeedRange]:
+    if isinstance(speed, SpeedRange):
+        return [speed]
+    return [each for _, case in speed.cases for each in ranges_in(case)]
+
+
 @dataclass(frozen=True, slots=True)
 class Route:
     """The way between the places that two parameters name."""
@@ -129,6 +135,9 @@ class Model:
     distance_facts: tuple[str, ...] = field(compare=False, repr=False)
     resolution: Fraction | None = field(compare=False, repr=False)
     spread: Spread | None = field(compare=False, repr=False)
+    # The paths of all that was read: the model's own file, its ancestors and their tables.
+    files: tuple[str, ...] = field(compare=False, repr=False)
+    table_warnings: tuple[str, ...] = field(compare=False, repr=False)
 
     @property
     def states_holds(self) -> bool:

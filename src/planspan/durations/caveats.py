@@ -10,7 +10,7 @@ from planspan.core.duration_model import Argument, Model, Quantity, Route
 from planspan.core.printed import Action
 from planspan.core.terms import term_text
 from planspan.durations.facts import advice_on
-from planspan.durations.geography import NOMINAL
+from planspan.durations.geography import NOMINAL, TABLE
 from planspan.durations.timer import ActionTimer, Usage
 
 # How alike two names must be, from 0 to 1, for one to pass as a slip for the other.
@@ -52,6 +52,8 @@ def _is_fixed(duration: Duration) -> bool:
 
 def _on_distances(timer: ActionTimer, actions: Sequence[Action]) -> Iterator[str]:
     usage = timer.usage
+    if TABLE in usage.distance_sources:
+        yield from timer.model.table_warnings
     is_nominal = NOMINAL in usage.distance_sources
     if is_nominal:
         yield (

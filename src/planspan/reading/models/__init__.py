@@ -1,3 +1,3 @@
-"""Duration models, their forms of duration and their distance tables.
-It may import `structured`, `reading.text`, `reading.names` and `core`.
+"""Duration models and their forms of duration.
+It may import `structured`, `tables`, `reading.text`, `reading.names` and `core`.
 """

@@ -3,12 +3,21 @@
 import hashlib
 import os
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from pathlib import Path
 
 from planspan.core.distributions import checked_time
-from planspan.core.duration_model import ANY_ACTION, SECONDS, Entry, Model, Points, Spread
+from planspan.core.duration_model import (
+    ANY_ACTION,
+    SECONDS,
+    Entry,
+    Model,
+    Move,
+    Points,
+    Spread,
+    ranges_in,
+)
 from planspan.core.errors import LimitError, PlanspanError, suggestion
 from planspan.core.shipped import shipped
 from planspan.reading.models.duration_forms import (
@@ -30,12 +39,15 @@ from planspan.reading.models.scenario_forms import Scenarios, spelled
 from planspan.reading.names import object_name
 from planspan.reading.structured.fields import Document, Field
 from planspan.reading.structured.toml_text import read_toml
+from planspan.reading.tables.distance_tables import DistanceTable, read_distance_table
 from planspan.reading.text import Source, read_source
 
 MAX_EXTENDS = 20
 DEFAULT_TIME_UNIT = "min"
 DEFAULT_DISTANCE_FACTS = ("distance",)
 MIN_RESOLUTION = 1e-9
+# Slower speeds than this, beside a table in metres or feet, were likely meant in km or miles.
+_LEAST_METRES_PER_HOUR = 1000
 
 _SETTINGS = ("extends", "time_unit", "points", "resolution", "distance_fact")
 _KEYS = (*_SETTINGS, "actions", "speeds", "distances", "places", "scenarios")
@@ -60,16 +72,18 @@ def read_model(name_or_path: str | os.PathLike[str], spread: Spread | None = Non
     name = os.fspath(name_or_path)
     spread = None if spread is None else _checked_spread(spread)
     sources: list[Source] = []
+    tables: list[DistanceTable] = []
 
     def opened(path: str) -> Source:
         sources.append(read_source(path))
         return sources[-1]
 
-    def opened_beside(field: Field) -> Source:
+    def table_in(field: Field) -> DistanceTable:
         path = _beside(field, field.text("a file name"))
         if not os.path.exists(path):
             raise field.error(f"there is no file '{path}'")
-        return opened(path)
+        tables.append(read_distance_table(opened(path)))
+        return tables[-1]
 
     layers = _layers(_model_path(name, name), opened)
     points = read_points(_last(layers, "points")) if _sets(layers, "points") else DEFAULT_POINTS
@@ -84,7 +98,7 @@ def read_model(name_or_path: str | os.PathLike[str], spread: Spread | None = Non
     speeds = _merged(layers, "speeds", object_name)
     distances: dict[tuple[str, str], float] = {}
     for field in _sets(layers, "distances"):
-        distances |= read_distances(field, opened_beside)
+        distances |= read_distances(field, table_in)
     content = "\0".join([*(source.text for source in sources), repr(spread)])
     model = Model(
         name,
@@ -99,6 +113,8 @@ def read_model(name_or_path: str | os.PathLike[str], spread: Spread | None = Non
         _distance_facts(layers),
         _resolution(layers, units),
         spread,
+        tuple(source.name for source in sources),
+        tuple(_table_warnings(tables, actions)),
     )
     if spread and not any(form.takes_spread for form in model.scaled_forms()):
         raise PlanspanError(
@@ -108,6 +124,32 @@ def read_model(name_or_path: str | os.PathLike[str], spread: Spread | None = Non
             f"pass --model printed"
         )
     return model
+
+
+def reference_to(name_or_path: str, beside: str | None) -> str:
+    """What `extends` must say, in a file at the path `beside`, to mean this model."""
+    if name_or_path.lower() in built_in_models():
+        return name_or_path.lower()
+    directory = os.path.realpath(os.path.dirname(beside or ""))
+    # The model's own name is kept, since the paths in a linked file count from the link.
+    folder, name = os.path.split(name_or_path)
+    target = os.path.join(os.path.realpath(folder), name)
+    if os.path.isabs(name_or_path) and not Path(target).is_relative_to(directory):
+        return Path(target).as_posix()
+    path = Path(os.path.relpath(target, directory)).as_posix()
+    return f"./{path}" if path.lower() in built_in_models() else path
+
+
+def _table_warnings(tables: list[DistanceTable], actions: dict[str, Entry]) -> Iterator[str]:
+    moves = (entry.time for entry in actions.values() if isinstance(entry.time, Move))
+    speeds = [s for move in moves for s in ranges_in(move.speed)]
+    for table in tables:
+        yield from table.warnings
+        if table.short_unit and speeds and max(s.fastest for s in speeds) < _LEAST_METRES_PER_HOUR:
+            yield (
+                f"the distance table is in {table.short_unit}, so the model's speeds are read as "
+                f"{table.short_unit} per hour; if they are not, convert the one or the other"
+            )
 
 
 def _checked_spread(spread: Spread) -> Spread:

@@ -2,23 +2,24 @@
 
 from collections.abc import Callable, Iterator, Mapping
 
-from planspan.reading.models.distance_tables import read_distance_table
 from planspan.reading.names import object_name
 from planspan.reading.structured.fields import Field
-from planspan.reading.text import Source
+from planspan.reading.tables.distance_tables import DistanceTable
 
 
-def read_distances(field: Field, opened: Callable[[Field], Source]) -> dict[tuple[str, str], float]:
+def read_distances(
+    field: Field, table_in: Callable[[Field], DistanceTable]
+) -> dict[tuple[str, str], float]:
     """Both directions of every pair. Inline distances override those of the CSV file."""
     if isinstance(field.value, str):
-        return _symmetric(read_distance_table(opened(field)))
+        return _symmetric(table_in(field).distances)
     if isinstance(field.value, list):
         rows = field.items("a list of [from, to, distance] rows")
         return _inline(_row(row) for row in rows)
     entries = field.entries(object_name)
     table = {}
     if "file" in entries and isinstance(entries["file"].value, str):
-        table = _symmetric(read_distance_table(opened(entries.pop("file"))))
+        table = _symmetric(table_in(entries.pop("file")).distances)
     return table | _inline(_pairs(entries))
 
 

@@ -24,10 +24,11 @@ _TIME_UNITS = {
     Fraction(86400): "d day days tage jour jours dias giorni dagen dagar dni дни дней",
 }
 _SECONDS_IN = {word: seconds for seconds, words in _TIME_UNITS.items() for word in words.split()}
-_LENGTH_UNITS = (
-    r"kms?|kilomet\w+|chilometri|quilometros|mi|miles?|mileage|meilen|millas|milles|nmi?|met(er|re)s?"
-    r"|metros|metri|ft|feet|yd|yards?|км|公里"
+_SHORT_LENGTH = re.compile(r"m|met(er|re)s?|metros|metri|ft|feet|yd|yards?")
+_LONG_LENGTH = re.compile(
+    r"kms?|kilomet\w+|chilometri|quilometros|mi|miles?|mileage|meilen|millas|milles|nmi?|км|公里"
 )
+_TOTAL = re.compile(r"(grand |sub)?totale?|sum(me|ma)?|gesamt|totaal|average|mean|итого")
 _MEASURES: dict[Measure, re.Pattern[str]] = {
     "speed": re.compile(
         r"speed|velocity|mph|kph|kmh|kmph|knots|\w*geschwindigkeit|vitesse|veloci(dad|dade|ta)"
@@ -38,7 +39,7 @@ _MEASURES: dict[Measure, re.Pattern[str]] = {
         r"|\w*preis|maut|cout|prix|peage|cost[eo]|custo|precio|preco|prezzo|prijs|koszt|стоимость"
     ),
     "time": re.compile(
-        r"\w*times?|\w*duration|dur|eta|tt|elapsed|delay|took|\w*zeit(en)?|\w*dauer|temps|durees?"
+        r"\w*times?|timings?|\w*duration|dur|eta|tt|elapsed|delay|took|\w*zeit(en)?|\w*dauer|temps|durees?"
         r"|tiempos?|duracion|temp[oi]|durata|duracao|\w*tijd|\w*duur|(res|reise|rejse|k[oø]re?)?tid"
         r"|varighe[td]|czas|время|длительность|\w*(时间|時間|时长)"
     ),
@@ -60,6 +61,11 @@ def words_of(heading: str) -> list[str]:
     return _WORD.findall(_INNER_CAPITAL.sub(" ", plain).lower())
 
 
+def without_figures(title: str) -> str:
+    """`took 3 s` or `at 12:00 h` in a title says nothing about the table's unit."""
+    return re.sub(r"\d[\d.,:]*\s*\w*", "", title)
+
+
 def seconds_in_unit(word: str) -> Fraction | None:
     """The length of the unit of time that this word names."""
     return _SECONDS_IN.get(word)
@@ -73,22 +79,39 @@ def time_unit_of(heading: str) -> Fraction | None:
     return next((_SECONDS_IN[word] for word in reversed(units) if word in _SECONDS_IN), None)
 
 
+def is_length_unit(word: str) -> bool:
+    return bool(_SHORT_LENGTH.fullmatch(word) or _LONG_LENGTH.fullmatch(word))
+
+
+def short_length_in(heading: str) -> str | None:
+    """The unit, if the heading names one as short as metres or feet."""
+    return next(filter(_SHORT_LENGTH.fullmatch, words_of(heading)), None)
+
+
+def is_total(label: str) -> bool:
+    """Whether a row with this label sums up the others."""
+    return bool(_TOTAL.fullmatch(label.lower().rstrip(":")))
+
+
+def measures_named(text: str) -> list[Measure]:
+    """The measures that the text has a noun for."""
+    words = words_of(text)
+    return [measure for measure, nouns in _MEASURES.items() if any(map(nouns.fullmatch, words))]
+
+
 def measure_of(heading: str) -> Measure | None:
     """What the numbers under this heading measure, if it says. A unit outweighs a noun.
 
     >>> [measure_of(h) for h in ("Fahrzeit", "distance (min)", "min distance", "km/h", "leg")]
     ['time', 'time', 'distance', 'speed', None]
     """
-    words = words_of(heading)
-    named = [kind for kind, form in _MEASURES.items() if any(map(form.fullmatch, words))]
-    has_length = any(re.fullmatch(_LENGTH_UNITS, word) for word in words)
-    if "speed" in named or "cost" in named:
-        return named[0]
-    if has_length:
-        is_rate = ("/" in words or "per" in words) and time_unit_of(heading)
-        return "speed" if is_rate else "distance"
-    # `min` before a noun is a minimum, and `d` alone is a distance as often as a day.
-    is_minimum = named and words[0] == "min"
-    if words != ["d"] and time_unit_of(" ".join(words[1:] if is_minimum else words)):
-        return "time"
-    return named[0] if named else None
+    words, named = words_of(heading), measures_named(heading)
+    # `m` is metres or minutes, `d` a distance or days, and `min` before a noun a minimum.
+    has_length = any(is_length_unit(word) for word in words if word != "m")
+    unit_words = words[1:] if words == ["d"] or (named and words[0] == "min") else words
+    has_time = time_unit_of(" ".join(unit_words)) is not None
+    if has_time and ("/" in words or "per" in words) and (has_length or "m" in words):
+        return "speed"
+    if "speed" in named or has_length:
+        return next((m for m in named if m in ("speed", "cost")), "distance")
+    return "time" if has_time else next(iter(named), None)
