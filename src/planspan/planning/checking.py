@@ -52,7 +52,13 @@ class Finding:
 def check(plan: PrintedPlan, domain: Domain, problem: Problem) -> Finding:
     """`valid` and `invalid` are certain. The rest is `undecided`, with the reason."""
     budget = min(BASE_WORK + WORK_PER_ACTION * len(plan.actions), MAX_WORK)
-    actions = (replace(a, arguments=tuple(map(plain, a.arguments))) for a in plan.actions)
+    actions = (
+        replace(
+            a,
+            arguments=a.arguments if domain.language == "lisp" else tuple(map(plain, a.arguments)),
+        )
+        for a in plan.actions
+    )
     plan = replace(plan, actions=tuple(actions))
     plan = _with_variables(plan, domain, problem) if domain.is_shop else plan
     findings = []
@@ -93,7 +99,9 @@ def _judged(run: Replay, plan: PrintedPlan, problem: Problem, budget: int) -> Fi
     if len(actions) > MAX_DECOMPOSED_ACTIONS:
         cause = f"its tasks are checked only up to {MAX_DECOMPOSED_ACTIONS:,} actions"
         return Finding("undecided", f"every step can run, but {cause}")
-    question = Question(actions, problem.tasks, world, Lookahead(actions, world))
+    question = Question(
+        actions, problem.tasks, world, Lookahead(actions, world, run.history.changed_predicates)
+    )
     # Naming a task left undone is far cheaper than ruling out every decomposition, so that is
     # tried as soon as the search stalls.
     finding, search = _decomposed(question, plan.hierarchy, run, _PATIENCE)
@@ -138,7 +146,7 @@ def _decomposed(
 
 
 def _valid(root: Frame, question: Question, run: Replay) -> Finding:
-    conditions = method_conditions(root, run.world)
+    conditions = method_conditions(root, run.history)
     footprints = tuple(
         replace(step, read=step.read + footprint(conditions.get(position, ()), ()).read)
         for position, step in enumerate(run.footprints)

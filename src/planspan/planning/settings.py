@@ -10,7 +10,7 @@ from planspan.planning.checking import Finding, check
 from planspan.planning.execution.footprints import Footprint, possible_footprints
 from planspan.planning.htn.fitting import fitted
 from planspan.reading.domains.definitions import Domain, Problem, conjuncts
-from planspan.reading.domains.locating import problem_names, read_domain, read_problem
+from planspan.reading.domains.locating import is_lisp, problem_names, read_domain, read_problem
 from planspan.reading.text import Source
 
 
@@ -107,7 +107,11 @@ def setting_of(
             solved = f"the planner solved '{plan.problem_name}'"
             warnings.append(f"{solved}, but the problem given is '{problem.name}'")
     if domain_text:
-        domain = read_domain(domain_text, problem.domain_name if problem else None)
+        domain = read_domain(
+            domain_text,
+            problem.domain_name if problem else None,
+            bool(problem_text and is_lisp(problem_text)),
+        )
         plan = _with_internal_marks(plan, domain)
     finding = check(plan, domain, problem) if domain and problem else None
     if finding and finding.tree and plan.hierarchy and not finding.as_printed:

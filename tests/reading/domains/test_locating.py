@@ -80,7 +80,7 @@ def test_only_lisp_loads_a_malformed_branch():
 def test_include_takes_a_domain_of_the_same_file():
     outer = '(defdomain outer ((:include inner "inner.pddl") (:method (m) () ((!a)))))'
     assert list(domain(outer + "(define (domain inner) (:action a))").operators) == ["a"]
-    with pytest.raises(PlanspanError, match="append its file"):
+    with pytest.raises(PlanspanError, match="is no file beside"):
         domain(outer)
 
 

@@ -7,6 +7,7 @@ from planspan.core.errors import InvalidPlanError, PlanspanError, suggestion
 from planspan.core.printed import Action
 from planspan.core.terms import Term
 from planspan.planning.logic.backtracking import UnevaluableError
+from planspan.planning.logic.fact_order import predicate_of
 from planspan.planning.logic.patterns import BLANK, DOT
 from planspan.planning.logic.unification import Bindings, Scope, as_fact, opened
 from planspan.reading.domains.definitions import (
@@ -17,6 +18,7 @@ from planspan.reading.domains.definitions import (
     Collect,
     Domain,
     Fact,
+    First,
     Formula,
     Not,
     Operator,
@@ -93,7 +95,7 @@ def atoms_of(formula: Formula) -> Iterator[Template]:
         case And() | Or():
             for part in formula.parts:
                 yield from atoms_of(part)
-        case Not() | Collect() | Sorted():
+        case Not() | Collect() | First() | Sorted():
             yield from atoms_of(formula.goal)
         case Unreadable():
             raise UnevaluableError(formula.cause, formula.line)
@@ -105,9 +107,7 @@ def predicates_behind(name: Term, domain: Domain) -> list[Term]:
     for known in names:
         for axiom in domain.axioms.get(str(known), ()):
             for atom in atoms_of(And(axiom.tails)):
-                head = atom[0] if isinstance(atom, tuple) else BLANK
-                other = head if isinstance(head, str) and not head.startswith(BLANK) else BLANK
-                if other not in names:
+                if (other := predicate_of(atom)) not in names:
                     names.append(other)
     return names
 

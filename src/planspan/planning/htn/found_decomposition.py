@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from planspan.core.printed import Action, Decomposition
 from planspan.planning.execution.footprints import NO_OPERATION
 from planspan.planning.htn.agenda import Frame, Item
+from planspan.planning.logic.history import History
 from planspan.planning.logic.proving import World
 from planspan.planning.logic.unification import as_fact, blanked
 from planspan.reading.domains.definitions import Fact
@@ -27,7 +28,7 @@ def tree_of(root: Frame, actions: Sequence[Action], world: World) -> Decompositi
     return trees[root]
 
 
-def method_conditions(root: Frame, world: World) -> dict[int, list[Fact]]:
+def method_conditions(root: Frame, history: History) -> dict[int, list[Fact]]:
     """For an action's position, the patterns that methods looked up on its behalf.
 
     A method's precondition counts for its first action, and for the first action of each later
@@ -51,11 +52,10 @@ def method_conditions(root: Frame, world: World) -> dict[int, list[Fact]]:
             conditions[start] += [
                 fact
                 for fact in frame.support
-                if start == first[frame]
-                or world.history.candidates(fact, start)[1] <= frame.checked
+                if start == first[frame] or history.candidates(fact, start)[1] <= frame.checked
             ]
         own = frame.support if first[frame] is None else ()
-        changing = world.history.changed_predicates
+        changing = history.changed_predicates
         handed_on[frame] = after[frame.last] | dict.fromkeys(f for f in own if f[0] in changing)
     return conditions
 

@@ -1,13 +1,14 @@
 """Bounds, read off the plan, on where a task can still begin. They guide and prune the search."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 from planspan.core.printed import Action
 from planspan.core.terms import Term
 from planspan.planning.execution.footprints import atoms_of, predicates_behind
 from planspan.planning.logic.backtracking import UnevaluableError
+from planspan.planning.logic.fact_order import predicate_of
 from planspan.planning.logic.patterns import BLANK, Index, is_ground
 from planspan.planning.logic.proving import Proof, World
 from planspan.planning.logic.unification import Scope, blanked, opened
@@ -48,7 +49,9 @@ def operator_name(task: Term, domain: Domain) -> str | None:
 class Lookahead:
     """Relaxes the search: tasks may share actions, and only unchanging conditions count."""
 
-    def __init__(self, actions: Sequence[Action], world: World) -> None:
+    def __init__(self, actions: Sequence[Action], world: World, changing: Container[Term]) -> None:
+        """`changing` holds the predicates that may change, and `BLANK` if any may."""
+        self._changing = changing
         self._world = world
         self._plan = actions
         self._actions = Index[int]()
@@ -194,14 +197,14 @@ class Lookahead:
         return verdict
 
     def _is_static(self, formula: Formula) -> bool:
-        changing = {BLANK, *self._world.history.changed_predicates}
         try:
-            heads = [atom[0] if isinstance(atom, tuple) else BLANK for atom in atoms_of(formula)]
-            return all(
-                isinstance(head, str)
-                and not head.startswith(BLANK)
-                and changing.isdisjoint(predicates_behind(head, self._world.domain))
-                for head in heads
+            names = (
+                name
+                for atom in atoms_of(formula)
+                for name in predicates_behind(predicate_of(atom), self._world.domain)
+            )
+            return not any(
+                n == BLANK or n in self._changing or BLANK in self._changing for n in names
             )
         except UnevaluableError:
             return False

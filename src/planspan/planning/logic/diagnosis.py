@@ -12,6 +12,7 @@ from planspan.reading.domains.definitions import (
     Atom,
     Call,
     Check,
+    First,
     Formula,
     Not,
     Or,
@@ -23,7 +24,7 @@ from planspan.reading.domains.definitions import (
 
 def missing(formula: Formula, scope: Scope, world: World, point: int) -> str:
     """The first part of a false formula that cannot hold together with those before it."""
-    parts = conjuncts(formula)
+    parts = conjuncts(formula.goal if isinstance(formula, First) else formula)
     good, bad = 0, len(parts)
     while bad - good > 1:
         middle = (good + bad) // 2

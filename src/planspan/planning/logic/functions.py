@@ -10,12 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from planspan.core.terms import Term, term_text
+from planspan.core.terms import LispNumber, LispString, Term, kind_of, lisp_number, plain, term_text
 from planspan.planning.logic.backtracking import UnevaluableError
 from planspan.planning.logic.patterns import DOT, overlap
 from planspan.reading.domains.definitions import Language
 
 _LARGEST = 1e300
+# An exact power with a larger exponent could take all the memory there is.
+_LARGEST_EXPONENT = 1000
 
 
 def _numbers(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -46,6 +48,19 @@ def _member(item: Term, items: Term) -> Term:
     return _items(items)[next(found, len(_items(items))) :]
 
 
+def _power(base: Any, exponent: Any) -> Any:
+    if isinstance(base, Fraction) and exponent == int(exponent) and not isinstance(exponent, float):
+        return base**exponent if abs(exponent) <= _LARGEST_EXPONENT else math.inf
+    return math.pow(base, exponent)
+
+
+def equalp_key(term: Term) -> Any:
+    """Equal for terms that Lisp's `equalp` takes as one: `1` and `1.0`, `"S"` and `"s"`."""
+    if isinstance(term, tuple):
+        return tuple([item if type(item) is str else equalp_key(item) for item in term])
+    return LispString(str(term)) if isinstance(term, LispString) else plain(term)
+
+
 def _rest(items: Term) -> Term:
     rest = _items(items)[1:]
     return rest[1] if len(rest) == 2 and rest[0] == DOT else rest
@@ -57,7 +72,7 @@ _ARITHMETIC: dict[str, Callable[..., Any]] = {
     "*": _fold(operator.mul, 1),
     "/": _fold(operator.truediv, 1),
     "^": _fold(math.pow, 1),
-    "expt": math.pow,
+    "expt": _power,
     "1+": lambda value: value + 1,
     "1-": lambda value: value - 1,
     "min": lambda *values: min(values),
@@ -65,7 +80,7 @@ _ARITHMETIC: dict[str, Callable[..., Any]] = {
     "abs": abs,
     "sqrt": math.sqrt,
     "mod": operator.mod,
-    "rem": math.fmod,
+    "rem": lambda value, by: value - by * math.trunc(value / by),
     "float": float,
     "floor": lambda value, by=1: math.floor(value / by),
     "ceiling": lambda value, by=1: math.ceil(value / by),
@@ -84,7 +99,8 @@ _ARITHMETIC: dict[str, Callable[..., Any]] = {
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: _numbers(function) for name, function in _ARITHMETIC.items()},
-    **dict.fromkeys(("=", "eq", "eql", "equal", "equalp"), _chain(operator.eq)),
+    **dict.fromkeys(("=", "eq", "eql", "equal"), _chain(operator.eq)),
+    "equalp": lambda one, other: equalp_key(one) == equalp_key(other),
     "!=": _chain(operator.ne),
     "/=": lambda *values: len(set(values)) == len(values),
     **dict.fromkeys(("not", "null"), lambda value: value == ()),
@@ -101,16 +117,27 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
 
 
 def _in_doubles(name: str, values: list[Term]) -> Any:
-    return FUNCTIONS[name](*values)
+    value = FUNCTIONS[name](*values)
+    return 1 if value is True else value  # JSHOP2's truth is a number
 
 
-def _in_singles(name: str, values: list[Term]) -> Any:
-    if not any(isinstance(each, float) for each in values) or name not in _NUMERIC:
-        return _in_doubles(name, values)
+def _as_lisp(name: str, values: list[Term]) -> Any:
+    """Integers and ratios are exact. One float among them makes the result a float."""
+    if name not in _NUMERIC or not all(isinstance(each, int | float) for each in values):
+        return FUNCTIONS[name](*values)
+    kinds = [kind_of(each) for each in values if isinstance(each, int | float)]
     with np.errstate(over="raise"):
-        singles = [float(np.float32(each)) if isinstance(each, float) else each for each in values]
-        value = FUNCTIONS[name](*singles)
-        return float(str(np.float32(value))) if isinstance(value, float) else value
+        value = FUNCTIONS[name](*map(_machine_number, values, kinds))
+        if isinstance(value, float) and "double" not in kinds:
+            value = float(str(np.float32(value)))
+    return value if isinstance(value, bool) else lisp_number(value, "double" in kinds)
+
+
+def _machine_number(number: Any, kind: str) -> Fraction | float:
+    exact = number.exact if isinstance(number, LispNumber) else number
+    if kind in ("integer", "ratio"):
+        return Fraction(exact)
+    return float(np.float32(exact) if kind == "single" else exact)
 
 
 def _in_decimals(name: str, values: list[Term]) -> Any:
@@ -121,14 +148,14 @@ def _in_decimals(name: str, values: list[Term]) -> Any:
 
 
 _NUMERIC = {*_ARITHMETIC, "=", "/="}
-_APPLY = {"jshop2": _in_doubles, "lisp": _in_singles, "pddl": _in_decimals}
+_APPLY = {"jshop2": _in_doubles, "lisp": _as_lisp, "pddl": _in_decimals}
 
 
 def apply(name: str, values: list[Term], line: int | None, language: Language) -> Term:
     """The value of a function in `FUNCTIONS`. True is `t` and false is the empty list.
 
     Fractions round as the planner rounds them, since a comparison may hang on the last digit:
-    Lisp has single floats, JSHOP2 doubles, and PDDL's decimals are exact.
+    Lisp has ratios and single floats, JSHOP2 doubles, and PDDL's decimals are exact.
 
     >>> [apply("-", [1, 0.9], None, language) for language in ("lisp", "jshop2", "pddl")]
     [0.100000024, 0.09999999999999998, 0.1]

@@ -14,6 +14,7 @@ DOT = "."
 # A position in a fact, or one in a list that stands there.
 _Place = int | tuple[int, int]
 _INNER_PLACES = 5
+_SIX_DIGITS = 1e-6
 
 
 def is_dotted(items: tuple[object, ...]) -> bool:
@@ -24,12 +25,19 @@ def is_ground(pattern: Term) -> bool:
     return all(map(is_ground, pattern)) if isinstance(pattern, tuple) else pattern != BLANK
 
 
+class Rounded(float):
+    """A fraction as a plan prints it. It need only agree to the digits of a single float."""
+
+    __slots__ = ()
+
+
 def same_atom(one: object, other: object) -> bool:
-    """Equality, but a fraction need only agree to the digits of Lisp's single floats."""
     if one == other:
         return True
+    if not isinstance(one, Rounded) and not isinstance(other, Rounded):
+        return False
     if isinstance(one, int | float) and isinstance(other, int | float):
-        return not (_is_exact(one) and _is_exact(other)) and math.isclose(one, other, rel_tol=1e-6)
+        return math.isclose(one, other, rel_tol=_SIX_DIGITS)
     return False
 
 

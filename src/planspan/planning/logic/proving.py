@@ -12,9 +12,11 @@ from planspan.planning.logic.backtracking import (
     Then,
     UnevaluableError,
 )
-from planspan.planning.logic.history import History
-from planspan.planning.logic.patterns import overlap
-from planspan.planning.logic.unification import Bindings, Open, Scope, as_fact, blanked
+from planspan.planning.logic.fact_order import in_planner_order, is_order_known
+from planspan.planning.logic.functions import equalp_key
+from planspan.planning.logic.history import Facts
+from planspan.planning.logic.patterns import is_ground, overlap
+from planspan.planning.logic.unification import Bindings, Open, Scope, as_fact, blanked, opened
 from planspan.reading.domains.definitions import (
     TRUE,
     And,
@@ -24,6 +26,7 @@ from planspan.reading.domains.definitions import (
     Collect,
     Domain,
     Fact,
+    First,
     Formula,
     Not,
     Or,
@@ -37,18 +40,20 @@ _CONNECTIVES = ("and", "or", "not", "forall", "imply", "call", "eval", "assign")
 
 @dataclass(frozen=True, slots=True)
 class World:
-    """What proofs about one plan share."""
+    """What proofs about one plan share. If it `commits`, `:first` has one solution at most."""
 
     domain: Domain
-    history: History
+    history: Facts
     bindings: Bindings
+    commits: bool = False
 
 
 class Proof(Backtracker):
     """One query. `consulted` lists the patterns looked up, unchanged since point `stable_since`.
 
     Logic is three-valued. A test that cannot be evaluated is assumed to hold, and leaves a doubt
-    only if nothing else refutes the solution.
+    only if nothing else refutes the solution. Bindings that assume accept such a solution, and
+    `is_certain` says whether there was one without assumptions.
     """
 
     def __init__(self, world: World, point: int, changed: dict[Fact, bool] | None = None) -> None:
@@ -56,12 +61,14 @@ class Proof(Backtracker):
         super().__init__(world.bindings)
         self.consulted: list[Fact] = []
         self.stable_since = 0
+        self.is_certain = False
         self._world = world
         self._bindings = world.bindings
         self._point = point
         self._changed = changed
         self._support: list[Fact] = []
         self._assumed: UnevaluableError | None = None
+        self._is_in_order = False
 
     def solutions(self, formula: Formula, scope: Scope) -> Iterator[tuple[Fact, ...]]:
         """Binds the variables to each certain solution in turn, and gives its support.
@@ -80,7 +87,9 @@ class Proof(Backtracker):
 
     def _solved(self) -> Choices:
         if self._assumed:
-            raise self._assumed
+            self._bindings.assume(self._assumed)
+        else:
+            self.is_certain = True
         yield SOLVED
 
     def _prove(self, formula: Formula, scope: Scope, then: Then) -> Choices:
@@ -97,6 +106,8 @@ class Proof(Backtracker):
                 return self._assign(formula, scope, then)
             case Collect():
                 return self._collect(formula, scope, then)
+            case First():
+                return self._first(formula, scope, then)
             case Sorted():
                 return self._sorted(formula, scope, then)
         return self._check(formula, scope, then)
@@ -116,6 +127,9 @@ class Proof(Backtracker):
         if isinstance(term, str) and pattern[0] in _CONNECTIVES:
             raise UnevaluableError(f"the condition {term} is bound to a whole '{pattern[0]}'")
         facts, since = self._world.history.candidates(pattern, self._point)
+        if self._is_in_order and len(facts) > 1:
+            facts = in_planner_order(pattern, self._world.history, self._point, self._world.domain)
+            since = self._point
         if self._changed:
             truths = dict.fromkeys(facts, True) | self._changed
             facts = [fact for fact, holds in truths.items() if holds]
@@ -133,7 +147,12 @@ class Proof(Backtracker):
         for point, vague, doubt in bindings.each(self._world.history.vague.get(pattern[0], ())):
             if point <= self._point and overlap(pattern, vague):
                 self.stable_since = max(self.stable_since, point)
-                raise UnevaluableError(doubt.cause, doubt.line)
+                if not bindings.assumes:
+                    raise UnevaluableError(doubt.cause, doubt.line)
+                self._assume(doubt)
+                if bindings.unify(goal, opened(vague)):
+                    self._rely_on([pattern])
+                    yield then()
 
     def _first_of(self, cases: Sequence[tuple[Formula, Then]], scope: Scope) -> Choices:
         """If, else if: the solutions of the first case that has any."""
@@ -167,7 +186,7 @@ class Proof(Backtracker):
         if isinstance(formula, Unreadable):
             raise UnevaluableError(formula.cause, formula.line)
         try:
-            if self._bindings.build(formula.expression, scope) == ():
+            if self._bindings.evaluate(formula.expression, scope) == ():
                 return
         except UnevaluableError as doubt:
             self._assume(doubt)
@@ -177,16 +196,23 @@ class Proof(Backtracker):
         bindings = self._bindings
         target = bindings.build(formula.target, scope)
         try:
-            value = bindings.build(formula.value, scope)
+            value = bindings.evaluate(formula.value, scope)
         except UnevaluableError as doubt:
-            if formula.each or isinstance(target, str | int | float | tuple):
+            if bindings.assumes:
+                self._assume(doubt)
+            elif formula.each or isinstance(target, str | int | float | tuple):
                 raise
-            # Often only a cost uses the value, and then nothing depends on it.
-            bindings.set(target, "value", doubt)
+            else:
+                # Often only a cost uses the value, and then nothing depends on it.
+                bindings.set(target, "value", doubt)
             yield then()
             return
+        is_lisp = self._world.domain.language == "lisp" and is_ground(blanked(target))
         for item in bindings.each(value if formula.each and isinstance(value, tuple) else [value]):
-            if bindings.unify(target, item):
+            # To an assignment in Lisp, a variable that is 1 already has the value 1.0.
+            if bindings.unify(target, item) or (
+                is_lisp and equalp_key(blanked(target)) == equalp_key(blanked(item))
+            ):
                 yield then()
 
     def _gather(self, goal: Formula, scope: Scope, note: Then) -> Choices:
@@ -209,13 +235,43 @@ class Proof(Backtracker):
             yield from ()
 
         yield self._gather(formula.goal, scope, note)
-        if items and len(self.doubts) == doubts:
+        if bindings.assumes and len(self.doubts) > doubts:
+            self._assume(self.doubts.pop())
+            yield then()
+        elif items and len(self.doubts) == doubts:
             self._rely_on(self.consulted[consulted:])
             found = tuple(dict.fromkeys(items) if formula.unique else items)
             if bindings.unify(bindings.build(formula.target, scope), found):
                 yield then()
 
+    def _first(self, formula: First, scope: Scope, then: Then) -> Choices:
+        """The solution that the planner takes. Where that cannot be told, any of them."""
+        world, consulted, outer = self._world, len(self.consulted), self._is_in_order
+        if not (world.commits or is_order_known(formula.goal, world.domain)):
+            yield self._prove(formula.goal, scope, then)
+            return
+        assumed, is_taken = self._assumed, False
+
+        def reached() -> Choices:
+            nonlocal is_taken
+            if is_taken:
+                if world.commits or not self._bindings.assumes:
+                    return
+                cause = "':first' would have to take another solution than the planner's first"
+                self._assume(UnevaluableError(cause, formula.line))
+            is_taken = is_taken or self._assumed is assumed
+            self.trail.set(self, "_is_in_order", outer)
+            if world.commits:
+                self._rely_on(self.consulted[consulted:])
+            yield then()
+
+        self.trail.set(self, "_is_in_order", True)
+        yield self._prove(formula.goal, scope, reached)
+
     def _sorted(self, formula: Sorted, scope: Scope, then: Then) -> Choices:
+        if self._bindings.assumes and not formula.best_only:
+            yield self._prove(formula.goal, scope, then)
+            return
         bindings, consulted, before = self._bindings, len(self.consulted), len(self._support)
         found: list[tuple[Term, list[tuple[Open, Open]], list[Fact]]] = []
 
@@ -230,6 +286,7 @@ class Proof(Backtracker):
         if len(keys) == len(found):
             order.sort(key=keys.__getitem__, reverse=formula.descending)
             order = [i for i in order if not formula.best_only or keys[i] == keys[order[0]]]
+        order = order[: 1 if formula.best_only and self._world.commits else None]
         rivals = self.consulted[consulted:] if formula.best_only else []
         for _, values, support in bindings.each(found[i] for i in order):
             if all(bindings.unify(*pair) for pair in values):

@@ -25,11 +25,24 @@ Scope: TypeAlias = dict[str, Variable]
 
 
 class Bindings(Trail):
-    """A trail that binds variables, and computes as the domain's `language` does."""
+    """A trail that binds variables, and computes as the domain's `language` does.
 
-    def __init__(self, budget: int, language: Language) -> None:
+    One that `assumes` takes what cannot be evaluated to come out as the plan needs it, and lists
+    those `assumptions`.
+    """
+
+    def __init__(self, budget: int, language: Language, assumes: bool = False) -> None:
         super().__init__(budget)
+        self.assumes = assumes
+        self.assumptions: list[UnevaluableError] = []
         self._language = language
+
+    def assume(self, doubt: UnevaluableError) -> None:
+        """Goes on in spite of the doubt, if these bindings may. Otherwise raises it."""
+        if not self.assumes:
+            raise doubt
+        self.assumptions.append(doubt.with_traceback(None))
+        self.on_undo(self.assumptions.pop)
 
     def build(self, template: Template, scope: Scope) -> Open:
         """The template with its variables' values filled in and its calls evaluated."""
@@ -41,7 +54,19 @@ class Bindings(Trail):
             return self.resolve(scope[template])
         if isinstance(template, tuple):
             return _spliced(tuple([self.build(item, scope) for item in template]))
-        return self._call(template, scope) if isinstance(template, Call) else template
+        if not isinstance(template, Call):
+            return template
+        try:
+            return self._call(template, scope)
+        except UnevaluableError as doubt:
+            self.assume(doubt)
+            return Variable()
+
+    def evaluate(self, template: Template, scope: Scope) -> Open:
+        """Like `build`, but a call that has no known value is always an error."""
+        if isinstance(template, Call):
+            return self._call(template, scope)
+        return self.build(template, scope)
 
     def resolve(self, term: Open) -> Open:
         """The term with every bound variable replaced."""
@@ -100,7 +125,7 @@ class Bindings(Trail):
         return apply(name, values, call.line, self._language)
 
     def _known(self, template: Template, scope: Scope, call: Call) -> Term:
-        value = blanked(self.build(template, scope))
+        value = blanked(self.evaluate(template, scope))
         if not is_ground(value):
             raise UnevaluableError(f"'{call.function}' is given an unbound variable", call.line)
         return value

@@ -19,6 +19,12 @@ Fact: TypeAlias = tuple[Term, ...]
 Language: TypeAlias = Literal["jshop2", "lisp", "pddl"]
 
 
+class IncludedLine(int):
+    """The number of a line in the included file `source`."""
+
+    source: str
+
+
 @dataclass(frozen=True, slots=True)
 class Call:
     """A function applied to arguments. Only arithmetic and the like is ever evaluated."""
@@ -81,6 +87,14 @@ class Collect:
 
 
 @dataclass(frozen=True, slots=True)
+class First:
+    """`:first`: only the solution that the planner comes to first."""
+
+    goal: "Formula"
+    line: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class Sorted:
     """`:sort-by`: solutions in the order of `key`. Under `:first`, only those tied for best."""
 
@@ -98,7 +112,7 @@ class Unreadable:
     line: int | None
 
 
-Formula: TypeAlias = Atom | And | Or | Not | Check | Assign | Collect | Sorted | Unreadable
+Formula: TypeAlias = Atom | And | Or | Not | Check | Assign | Collect | First | Sorted | Unreadable
 TRUE = And()
 
 
@@ -177,12 +191,16 @@ class Network:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Branch:
-    """`constraint` (HDDL's types and `:constraints`) is checked once the subtasks are done."""
+    """`constraint` (HDDL's types and `:constraints`) is checked once the subtasks are done.
+
+    JSHOP2 runs a method's outermost `:unordered` in the order written, and that is `as_run`.
+    """
 
     label: str | None
     precondition: Formula
     network: Network
     constraint: Formula = TRUE
+    as_run: Network | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -238,6 +256,12 @@ def is_variable(term: object) -> bool:
     return isinstance(term, str) and term.startswith("?")
 
 
+def place_of(line: int | None, domain: Domain) -> str:
+    """`file:line` for a line of the domain, or of a file that it includes."""
+    source = line.source if isinstance(line, IncludedLine) else domain.source
+    return source if line is None else f"{source}:{line}"
+
+
 def conjuncts(formula: Formula) -> list[Formula]:
     """The parts that must all hold, with nested conjunctions opened."""
     if isinstance(formula, And):
@@ -252,14 +276,17 @@ def variables_in(value: object) -> list[str]:
 
 def words_in(value: object) -> Iterator[str]:
     """The symbols of a definition, or of any part of one, in order."""
+    return (part for part in parts_of(value) if isinstance(part, str))
+
+
+def parts_of(value: object) -> Iterator[object]:
+    """A definition and all that is in it, in order."""
     pending = [value]
     while pending:
-        item = pending.pop()
-        if isinstance(item, str):
-            yield item
-        elif isinstance(item, tuple | list):
+        yield (item := pending.pop())
+        if isinstance(item, tuple | list):
             pending.extend(reversed(item))
         elif isinstance(item, dict):
             pending.extend(reversed(item.items()))
-        elif is_dataclass(item):
+        elif not isinstance(item, str) and is_dataclass(item):
             pending.extend(getattr(item, name) for name in reversed(item.__dataclass_fields__))

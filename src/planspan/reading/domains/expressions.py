@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from planspan.core.terms import LispString
 from planspan.reading.domains import pddl_formulas
 from planspan.reading.domains.definitions import (
     And,
@@ -10,6 +11,7 @@ from planspan.reading.domains.definitions import (
     Call,
     Check,
     Collect,
+    First,
     Formula,
     Not,
     Or,
@@ -17,11 +19,12 @@ from planspan.reading.domains.definitions import (
     Template,
     is_variable,
 )
-from planspan.reading.domains.forms import NIL, Datum, Form, form, unquoted, walk, without_quotes
+from planspan.reading.domains.forms import NIL, Datum, Form, form, unquoted, walk
 
 _ARITHMETIC = frozenset({"+", "-", "*", "/", "min", "max", "abs", "sqrt", "expt", "mod"})
 _ONLY_IN_LISP = frozenset(
-    {"in-package", "defun", "quote", "eval", ":task", ":op", ":ordered", "find-plans"}
+    {"in-package", "defun", "quote", "eval", "find-plans", "make-domain", "make-problem"}
+    | {":task", ":op", ":ordered", ":include", ":random", "assign*"}
 )
 
 
@@ -36,13 +39,19 @@ class Dialect:
 
     @classmethod
     def of(cls, file: Form) -> "Dialect":
-        return cls(any(item.head in _ONLY_IN_LISP for item in walk(file)))
+        """Lisp, if the file has something that JSHOP2 could not read."""
+        return cls(
+            any(
+                item.head in _ONLY_IN_LISP or (item is not file and LispString in map(type, item))
+                for item in walk(file)
+            )
+        )
 
     def term(self, datum: Datum) -> Template:
         """Data, in which `call`, `eval` and a comma ask for a value."""
         datum = unquoted(datum)
         if not isinstance(datum, Form):
-            return without_quotes(datum)
+            return datum
         if datum.head == "call" and len(datum) > 1:
             return Call(_function(datum[1]), tuple(map(self._argument, datum[2:])), datum.line)
         if datum.head == "eval" and len(datum) == 2:
@@ -56,8 +65,8 @@ class Dialect:
     def code(self, datum: Datum, line: int | None) -> Template:
         """A Lisp expression."""
         if not isinstance(datum, Form):
-            is_value = not isinstance(datum, str) or datum == "t" or datum[:1] in '?:"'
-            return without_quotes(datum) if is_value else Call(str(datum), (), line)
+            is_value = type(datum) is not str or datum == "t" or datum[:1] in "?:"
+            return datum if is_value else Call(str(datum), (), line)
         if not datum or datum.head in ("quote", "call", "eval"):
             return self.term(datum)
         arguments = tuple(self.code(item, datum.line) for item in datum[1:])
@@ -101,7 +110,11 @@ class Dialect:
                 return self.formula(goal, item)
             case (":first", *parts):
                 first = self.formula(parts[0], item) if len(parts) == 1 else self._all(parts, item)
-                return replace(first, best_only=True) if isinstance(first, Sorted) else first
+                if isinstance(first, Sorted):
+                    return replace(first, best_only=True)
+                return First(first, item.line)
+            case (":random", *parts) if self.is_lisp and parts:
+                return self.formula(parts[0], item)  # SHOP3 looks no further, and may take any
             case (":sort-by", key, *comparison, goal) if len(comparison) < 2:
                 return self._sorted(key, comparison, self.formula(goal, item), item)
             case (":external" | "%cut%" as word, *_):

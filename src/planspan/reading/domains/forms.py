@@ -1,15 +1,16 @@
 """Text to Lisp forms that remember their lines. Nothing is evaluated."""
 
 import functools
-import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken
 
 from planspan.core.errors import LimitError, PlanspanError
 from planspan.core.shipped import shipped
+from planspan.core.terms import LispNumber, LispString, Term, plain
+from planspan.reading.names import word_term
 from planspan.reading.text import Source
 
 MAX_DEFINITION_CHARACTERS = 8 * 2**20
@@ -19,9 +20,6 @@ MAX_DEFINITION_NESTING = 100
 _PREFIXES = {"'": "quote", "`": "quote", "#'": "quote", ",": "eval", ",@": "eval", "#.": "eval"}
 _FEATURES = frozenset({"common-lisp", "ansi-cl", "sbcl"})
 _FIRST_CODE_LINE = re.compile(r"^[ \t]*(?:\(\s*[\w:-]+(?:\s|\(|$)|;|#[|+-])", re.MULTILINE)
-_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[edfsl][+-]?\d+)?")
-_RATIO = re.compile(r"([+-]?\d+)/(\d*[1-9]\d*)")
-_PACKAGE = re.compile(r"^(?:#:|[a-z][\w.-]*::?(?=.))")
 
 
 class Form(tuple["Datum", ...]):
@@ -32,7 +30,7 @@ class Form(tuple["Datum", ...]):
     @property
     def head(self) -> str | None:
         """The first item, if it is a symbol."""
-        return self[0] if self and isinstance(self[0], str) else None
+        return self[0] if self and type(self[0]) is str else None
 
     def rest(self, start: int = 1) -> "Form":
         return form(self[start:], self.line)
@@ -86,9 +84,23 @@ def unquoted(datum: Datum) -> Datum:
 
 
 def without_quotes(word: str | int | float) -> str | int | float:
-    """A string's text, as in a plan that prints it. Any other word is left as it is."""
-    is_string = isinstance(word, str) and word.startswith('"') and not word.startswith('"?')
-    return re.sub(r"\\(.)", r"\1", str(word)[1:-1]) if is_string else word
+    return word
+
+
+def term_of(datum: Datum) -> Term:
+    """The datum as a term, which forgets its lines."""
+    return tuple(map(term_of, datum)) if isinstance(datum, Form) else datum
+
+
+def plain_form(item: Form) -> Form:
+    """The form as JSHOP2 and PDDL take it, to which `1.0` is `1`."""
+
+    def plain_datum(datum: Datum) -> Datum:
+        if isinstance(datum, LispNumber | LispString):
+            return cast("Datum", plain(datum))
+        return plain_form(datum) if isinstance(datum, Form) else datum
+
+    return form([plain_datum(datum) for datum in item], item.line)
 
 
 def walk(root: Form, closed: tuple[str, ...] = ()) -> Iterator[Form]:
@@ -194,14 +206,5 @@ def _has_feature(test: Datum) -> bool:
 
 @functools.lru_cache(4096)
 def _atom(text: str) -> Datum:
-    text = text.lower()
-    if len(text) < 100 and (ratio := _RATIO.fullmatch(text)):
-        return int(ratio[1]) / int(ratio[2])
-    if len(text) < 100 and _NUMBER.fullmatch(text):
-        if text.lstrip("+-").isdigit():
-            return int(text)
-        if math.isfinite(number := float(re.sub("[dfsl]", "e", text))):
-            return number
-    if not text.startswith('"'):
-        text = _PACKAGE.sub("", text).replace("|", "")
-    return NIL if text == "nil" else text
+    term = word_term(text)
+    return NIL if isinstance(term, tuple) else term

@@ -1,6 +1,7 @@
 """The domains and problems of JSHOP2, SHOP2 and SHOP3."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal
 
 from planspan.core.errors import LimitError, PlanspanError
@@ -14,31 +15,28 @@ from planspan.reading.domains.definitions import (
     Branch,
     Domain,
     Effect,
+    First,
     Formula,
     Method,
     Network,
     Operator,
     Problem,
     Subtask,
+    Template,
     Unreadable,
     is_variable,
 )
 from planspan.reading.domains.expressions import Dialect, with_distinct_blanks
 from planspan.reading.domains.forms import NIL, Datum, Form, form, unquoted
+from planspan.reading.domains.includes import items_of, name_of
 
 ITEMS = (":operator", ":op", ":method", ":pddl-method", ":-")
 
 
-def name_of(definition: Form) -> str:
-    """The name in `(defdomain name ...)` or `(defdomain (name :option value) ...)`."""
-    name = unquoted(definition[1]) if len(definition) > 1 else NIL
-    return (name.head or "unnamed") if isinstance(name, Form) else str(name)
-
-
-def domain(definition: Form, source: str, dialect: Dialect, others: Mapping[str, Form]) -> Domain:
-    """`others` holds the file's domains by name, for SHOP3's `:include`."""
+def domain(definition: Form, source: str, dialect: Dialect) -> Domain:
+    """The domain of a definition in which every `:include` has been expanded."""
     made = Domain(name_of(definition), source, "lisp" if dialect.is_lisp else "jshop2")
-    for item in _items(definition, others):
+    for item in items_of(definition):
         if dialect.is_lisp:
             item = with_distinct_blanks(item)
         if item.head in (":operator", ":op"):
@@ -56,23 +54,6 @@ def domain(definition: Form, source: str, dialect: Dialect, others: Mapping[str,
     return made
 
 
-def _items(definition: Form, others: Mapping[str, Form]) -> Iterator[Form]:
-    included = {name_of(definition)}
-    pending = [(definition, item) for item in reversed(definition[2:])]
-    while pending:
-        parent, datum = pending.pop()
-        item = parent.as_list(unquoted(datum), "an operator, a method or an axiom")
-        if item.head is None:
-            pending.extend((item, inner) for inner in reversed(item))
-        elif item.head != ":include":
-            yield item
-        elif (name := name_of(item)) not in others:
-            raise item.fault(f"included domain '{name}' is not in this file; append its file")
-        elif name not in included:
-            included.add(name)
-            pending.extend((others[name], inner) for inner in reversed(others[name][2:]))
-
-
 def _head(item: Form, position: int) -> Form:
     head = item[position] if len(item) > position else NIL
     if not isinstance(head, Form) or not head.head or is_variable(head.head):
@@ -85,10 +66,11 @@ def _operator(item: Form, dialect: Dialect) -> Operator:
     if item.head == ":op":
         given = item.keywords(2, (":precond", ":delete", ":add", ":cost", ":documentation"))
         parts = [given.get(key, NIL) for key in (":precond", ":delete", ":add")]
+        parts += [given[":cost"]] if ":cost" in given else []
     elif len(item) == 4 or (len(item) == 5 and isinstance(item[4], int | float)):
-        parts = [NIL, *item[2:4]]  # the old form, which has no precondition
+        parts = [NIL, *item[2:]]  # the old form, which has no precondition
     elif len(item) in (5, 6):
-        parts = list(item[2:5])
+        parts = list(item[2:])
     else:
         raise item.fault("expected (:operator head precondition delete-list add-list [cost])")
     try:
@@ -98,7 +80,11 @@ def _operator(item: Form, dialect: Dialect) -> Operator:
     except PlanspanError as error:
         precondition, effects = _deferred(error, dialect), ()
     name, parameters = str(head[0]), tuple(map(dialect.term, head[1:]))
-    return Operator(name.lstrip("!"), parameters, precondition, effects, name.startswith("!!"))
+    cost: Template = 1
+    if len(parts) > 3:
+        cost = dialect.code(parts[3], item.line) if dialect.is_lisp else dialect.term(parts[3])
+    internal = name.startswith("!!")
+    return Operator(name.lstrip("!"), parameters, precondition, effects, internal, cost)
 
 
 def _deferred(error: PlanspanError, dialect: Dialect) -> Unreadable:
@@ -149,7 +135,10 @@ def _method(item: Form, dialect: Dialect) -> Method:
             if len(rest) < 2:
                 raise item.fault(f"a branch of method '{head[0]}' lacks its precondition or tasks")
             precondition = dialect.formula(rest.pop(), item)
-            branches.append(Branch(label, precondition, _network(rest.pop(), item, dialect)))
+            branch = Branch(label, precondition, _network(tasks := rest.pop(), item, dialect))
+            if not dialect.is_lisp and isinstance(tasks, Form) and tasks.head == ":unordered":
+                branch = replace(branch, as_run=_network(tasks.rest(), item, dialect))
+            branches.append(branch)
     except PlanspanError as error:
         branches.append(Branch(None, _deferred(error, dialect), Network()))
     return Method(tuple(map(dialect.term, head)), tuple(branches))
@@ -160,6 +149,9 @@ def _axiom(item: Form, dialect: Dialect) -> Axiom:
         tails = tuple(dialect.formula(tail, item) for tail in item[2:] if not _is_label(tail))
     except PlanspanError as error:
         tails = (_deferred(error, dialect),)
+    if dialect.is_lisp:
+        # Here SHOP takes the first solution that also suits the goals after the axiom: any at all.
+        tails = tuple(tail.goal if isinstance(tail, First) else tail for tail in tails)
     return Axiom(tuple(map(dialect.term, _head(item, 1))), tails or (TRUE,))
 
 
@@ -221,5 +213,7 @@ def problem(definition: Form, case: Form, name: str, source: str, dialect: Diale
     if isinstance(options, Form) and ":domain" in (given := options.keywords(1)):
         names.append(str(unquoted(given[":domain"])))
     tasks = Branch(None, TRUE, _network(case[1], case, dialect))
-    facts = pddl.facts(state)
+    # To SHOP, `nil` and `(nil)` are facts that nothing asks about.
+    said = (fact for fact in state if not dialect.is_lisp or fact not in (NIL, (NIL,)))
+    facts = pddl.facts(form(said, state.line))
     return Problem(name, source, names[0] if names else None, facts, tasks)
