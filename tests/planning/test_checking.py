@@ -136,7 +136,7 @@ def test_jshop2s_unbound_variables_and_listed_effects():
     items = """(:operator (!set ?facts) () ((forall (?x) (old ?x) ((old ?x)))) ?facts)
                (:operator (!see ?x) ((new ?x) (not (old ?y))) () ())"""
     plan = "(!set ((new 1.0)))\n(!see VAR0)"
-    assert shop(items, "(old a) (old b)", "(!set ((new 1))) (!see 1)", plan).status == "valid"
+    assert shop(items, "(old a)", "(!set ((new 1))) (!see 1)", plan).status == "valid"
 
 
 def test_a_deep_recursion_needs_no_python_stack():

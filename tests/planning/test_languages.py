@@ -120,17 +120,9 @@ def test_a_forall_names_the_case_that_fails():
     assert found.cause == "the goal is left undone: (done y) does not hold"
 
 
-@pytest.mark.parametrize(
-    "part",
-    [
-        {"init": "(at 10 (open))"},
-        {"init": "", "goal": "(preference p (open))"},
-        {"init": "", "functions": "(owner ?x) - object"},
-    ],
-)
-def test_pddl_that_is_not_read_is_refused(part):
+def test_pddl_that_is_not_read_is_refused():
     with pytest.raises(PlanspanError, match="not supported"):
-        pddl("", **part)
+        pddl("", "", functions="(owner ?x) - object")
 
 
 def test_wrapped_facts_are_looked_up_by_their_parts():

@@ -47,6 +47,17 @@ class Finding:
     tree: Decomposition | None = None
     as_printed: bool = False
     looks_invalid: bool = False
+    costs: tuple[float | None, ...] = ()
+    supplied: frozenset[int] = frozenset()
+
+    @property
+    def is_refuted(self) -> bool:
+        """Whether the check ran to its end without finding the plan valid."""
+        return self.status == "invalid" or bool(self.footprints and self.status == "undecided")
+
+    @property
+    def merit(self) -> int:
+        return ("invalid", "undecided", "valid").index(self.status)
 
 
 def check(plan: PrintedPlan, domain: Domain, problem: Problem) -> Finding:
@@ -95,7 +106,7 @@ def _judged(run: Replay, plan: PrintedPlan, problem: Problem, budget: int) -> Fi
         lack = missing(problem.goal, {}, world, len(actions))
         return Finding("invalid", f"the goal is left undone: {lack}")
     if problem.tasks is None:
-        return Finding("valid", footprints=tuple(run.footprints))
+        return Finding("valid", footprints=tuple(run.footprints), costs=tuple(run.costs))
     if len(actions) > MAX_DECOMPOSED_ACTIONS:
         cause = f"its tasks are checked only up to {MAX_DECOMPOSED_ACTIONS:,} actions"
         return Finding("undecided", f"every step can run, but {cause}")
@@ -151,7 +162,12 @@ def _valid(root: Frame, question: Question, run: Replay) -> Finding:
         replace(step, read=step.read + footprint(conditions.get(position, ()), ()).read)
         for position, step in enumerate(run.footprints)
     )
-    return Finding("valid", footprints=footprints, tree=tree_of(root, question.actions, run.world))
+    return Finding(
+        "valid",
+        footprints=footprints,
+        tree=tree_of(root, question.actions, run.world),
+        costs=tuple(run.costs),
+    )
 
 
 def _stuck(cause: str, search: Search, actions: Sequence[Action]) -> Finding:

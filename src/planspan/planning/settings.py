@@ -1,14 +1,20 @@
 """A plan in its setting: what a domain and a problem add to the printed actions."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from decimal import Decimal
+from itertools import product
 from pathlib import PurePath
 
 from planspan.core.errors import InvalidPlanError, PlanspanError
-from planspan.core.printed import Decomposition, PrintedPlan
+from planspan.core.printed import Decomposition, Edge, PrintedPlan
 from planspan.core.terms import term_text
 from planspan.planning.checking import Finding, check
+from planspan.planning.execution.costs import fixed_costs
 from planspan.planning.execution.footprints import Footprint, possible_footprints
 from planspan.planning.htn.fitting import fitted
+from planspan.planning.temporal.timelines import Timeline
+from planspan.planning.temporal.verdicts import check_temporal, is_temporal
 from planspan.reading.domains.definitions import Domain, Problem, conjuncts
 from planspan.reading.domains.locating import is_lisp, problem_names, read_domain, read_problem
 from planspan.reading.text import Source
@@ -23,6 +29,12 @@ class Setting:
     problem: Problem | None
     finding: Finding | None
     warnings: list[str]
+    timeline: Timeline | None = None
+
+    @property
+    def is_temporal(self) -> bool:
+        """Whether the plan runs in time. It then has a `timeline` in place of footprints."""
+        return self.domain is not None and is_temporal(self.domain, self.problem)
 
     def refuse_if_invalid(self, text: Source) -> None:
         """Raises `InvalidPlanError`, or warns if the check could not decide."""
@@ -67,7 +79,7 @@ class Setting:
         return tree
 
     def footprints(self, domain: Domain) -> tuple[Footprint, ...]:
-        """What each action reads and writes."""
+        """What each step reads and writes, those that the check supplied included."""
         self._refuse_if_undecided("find the causal order of")
         branches = (b for same in domain.methods.values() for m in same for b in m.branches)
         if not (self.finding and self.finding.tree) and any(
@@ -80,6 +92,12 @@ class Setting:
         if self.finding:
             return self.finding.footprints
         return tuple(possible_footprints(self.plan.actions, domain, self.plan.source))
+
+    def among_printed(self, edges: Iterable[Edge]) -> Iterable[Edge]:
+        """Edges between `footprints` as edges between the plan's actions."""
+        if not self.finding or not self.finding.supplied:
+            return edges
+        return _bypassing(edges, self.finding.supplied, len(self.finding.footprints))
 
     def assumptions(self) -> list[tuple[str, str]]:
         parts = (("domain", self.domain), ("problem", self.problem))
@@ -99,24 +117,77 @@ def setting_of(
     plan: PrintedPlan, domain_text: Source | None, problem_text: Source | None, name: str | None
 ) -> Setting:
     """Reads the domain and the plan's problem, and with both checks the plan."""
-    problem = domain = None
     warnings = []
-    if problem_text:
-        problem = read_problem(problem_text, name or _named_by(plan, problem_names(problem_text)))
-        if not name and (plan.problem_name or problem.name).lower() != problem.name:
-            solved = f"the planner solved '{plan.problem_name}'"
-            warnings.append(f"{solved}, but the problem given is '{problem.name}'")
-    if domain_text:
-        domain = read_domain(
-            domain_text,
-            problem.domain_name if problem else None,
-            bool(problem_text and is_lisp(problem_text)),
-        )
-        plan = _with_internal_marks(plan, domain)
-    finding = check(plan, domain, problem) if domain and problem else None
-    if finding and finding.tree and plan.hierarchy and not finding.as_printed:
+    chosen = (name or _named_by(plan, problem_names(problem_text))) if problem_text else None
+    readings = _readings(plan, domain_text, problem_text, chosen)
+    domain, problem = next(readings)
+    if problem and not name and (plan.problem_name or problem.name).lower() != problem.name:
+        solved = f"the planner solved '{plan.problem_name}'"
+        warnings.append(f"{solved}, but the problem given is '{problem.name}'")
+    if not domain:
+        return Setting(plan, None, problem, None, warnings)
+    if is_temporal(domain, problem):
+        plan, finding, timeline, notes = check_temporal(plan, domain, problem)
+        return Setting(plan, domain, problem, finding, [*warnings, *notes], timeline)
+    plan = _with_internal_marks(plan, domain)
+    if not problem:
+        return Setting(_with_costs(plan, fixed_costs(plan.actions, domain)), domain, None, None, [])
+    finding = check(plan, domain, problem)
+    for other, its_problem in readings if finding.is_refuted else ():
+        if (
+            other
+            and its_problem
+            and (second := check(plan, other, its_problem)).merit > finding.merit
+        ):
+            finding, domain, problem = second, other, its_problem
+    if finding.tree and plan.hierarchy and not finding.as_printed:
         warnings.append("the plan is valid, but not by the task tree printed with it")
-    return Setting(plan, domain, problem, finding, warnings)
+    costs = finding.costs or fixed_costs(plan.actions, domain)
+    return Setting(_with_costs(plan, costs), domain, problem, finding, warnings)
+
+
+def _readings(
+    plan: PrintedPlan, domain_text: Source | None, problem_text: Source | None, name: str | None
+) -> Iterator[tuple[Domain | None, Problem | None]]:
+    """The domain and problem as the plan's planner reads them.
+
+    JSHOP2 and SHOP both read a file without Lisp, and differ on a few plans. If nothing says
+    which of them made the plan, there is a reading for each.
+    """
+    texts = [text for text in (domain_text, problem_text) if text]
+    if plan.planner == "jshop2":
+        texts = texts[:1]
+    is_shop = plan.planner == "shop" or any(map(is_lisp, texts))
+    for as_lisp in (True,) if is_shop else (False,) if plan.planner == "jshop2" else (False, True):
+        problem = read_problem(problem_text, name, as_lisp) if problem_text else None
+        preferred = problem.domain_name if problem else None
+        domain = read_domain(domain_text, preferred, as_lisp) if domain_text else None
+        if domain and not domain.is_shop:
+            yield domain, read_problem(problem_text, name, False) if problem_text else None
+            return
+        yield domain, problem
+
+
+def _with_costs(plan: PrintedPlan, costs: Iterable[float | None]) -> PrintedPlan:
+    """The plan with the domain's costs, where it printed none."""
+    actions = (
+        replace(action, cost=Decimal(term_text(cost)))
+        if action.cost is None and cost is not None
+        else action
+        for action, cost in zip(plan.actions, costs, strict=True)
+    )
+    return replace(plan, actions=tuple(actions))
+
+
+def _bypassing(edges: Iterable[Edge], dropped: frozenset[int], count: int) -> Iterator[Edge]:
+    """The same order among the steps that are not `dropped`, numbered afresh."""
+    kept = (step for step in range(count) if step not in dropped)
+    stands_for = {step: {place} for place, step in enumerate(kept)}
+    for earlier, later in sorted(edges):
+        if later in dropped:
+            stands_for.setdefault(later, set()).update(stands_for.get(earlier, ()))
+        else:
+            yield from product(stands_for.get(earlier, ()), stands_for[later])
 
 
 def _named_by(plan: PrintedPlan, names: list[str]) -> str | None:

@@ -7,7 +7,7 @@ import pytest
 from planspan.core.errors import LimitError, PlanspanError
 from planspan.planning.checking import check
 from planspan.reading.domains.definitions import VALUE, Unreadable
-from planspan.reading.domains.forms import MAX_DEFINITION_CHARACTERS, read_forms
+from planspan.reading.domains.forms import MAX_DEFINITION_CHARACTERS, plain_form, read_forms
 from planspan.reading.domains.locating import problem_names, read_domain, read_problem
 from planspan.reading.text import Source, decode
 from tests.planning import examples
@@ -29,14 +29,14 @@ def domain(text):
         ("(a #| x #| y |# ) |# b) ; (", ("a", "b")),
         ("(a #+nil (b) #-nil c #+(or) d #+(and sbcl (not allegro)) e)", ("a", "c", "e")),
         ("(a #+nil #+nil b c d)", ("a", "d")),
-        ('(a "x ) \\" ;" #\\( |B c|)', ("a", '"x ) \\" ;"', "#\\(", "b c")),
+        ('(a "x ) \\" ;" #\\( |B c|)', ("a", 'x ) " ;', "#\\(", "b c")),
         ("(a -125e-1 1/4 .5 2d0 3. 1+ 1e999)", ("a", -12.5, 0.25, 0.5, 2, 3, "1+", "1e999")),
         ("(Shop2:A shop-user::b :c #:d NIL)", ("a", "b", ":c", "d", ())),
         ("(a `(,b) #'<)", ("a", ("quote", (("eval", "b"),)), ("quote", "<"))),
     ],
 )
 def test_forms_are_read_as_lisp_reads_them(text, expected):
-    assert read_forms(Source("a", text)) == (expected,)
+    assert plain_form(read_forms(Source("a", text))) == (expected,)
 
 
 def test_shop3_domain_inside_lisp_code():

@@ -7,6 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from planspan.core.terms import Term, term_text
+from planspan.planning.execution.costs import TOTAL_COST, base_cost
 from planspan.planning.execution.footprints import Footprint, footprint
 from planspan.planning.logic.backtracking import UnevaluableError
 from planspan.planning.logic.functions import equalp_key
@@ -28,8 +29,6 @@ from planspan.reading.domains.definitions import (
     Operator,
     Problem,
 )
-
-_TOTAL_COST = ("total-cost",)
 
 
 class Outcome(NamedTuple):
@@ -91,7 +90,7 @@ def outcome_of(
     changes: list[tuple[str, Fact]] = []
     values: dict[Fact, Term] = {}
     vague: dict[Fact, UnevaluableError] = {}
-    cost = None if operator.cost is None else bindings.sketch(operator.cost, scope)
+    cost = bindings.sketch(base_cost(operator, world.domain), scope)
     for _, group in groupby(operator.effects, key=lambda effect: id(effect.condition)):
         effects = list(group)
         condition, proof, draft = effects[0].condition, None, None
@@ -107,8 +106,8 @@ def outcome_of(
                     if effect.kind in ("increase", "assign"):
                         amount = blanked(bindings.build(effect.amount, scope))
                         values[fact] = _updated(effect, fact, amount, values, state, point)
-                        if fact == _TOTAL_COST and effect.kind == "increase":
-                            cost = _sum(cost or 0, amount)
+                        if fact == TOTAL_COST and effect.kind == "increase":
+                            cost = _sum(cost, amount)
         if proof:
             if proof.doubts:
                 raise proof.doubts[0]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from planspan.core.errors import InvalidPlanError, PlanspanError, suggestion
 from planspan.core.printed import Action
 from planspan.core.terms import Term
-from planspan.planning.logic.backtracking import UnevaluableError
+from planspan.planning.logic.backtracking import UNLIMITED, UnevaluableError
 from planspan.planning.logic.fact_order import predicate_of
 from planspan.planning.logic.patterns import BLANK, DOT
 from planspan.planning.logic.unification import Bindings, Scope, as_fact, opened
@@ -114,7 +114,7 @@ def predicates_behind(name: Term, domain: Domain) -> list[Term]:
 
 def possible_footprints(actions: Sequence[Action], domain: Domain, source: str) -> list[Footprint]:
     """All that each action could read or write, in any state. For use without a problem."""
-    bindings = Bindings(2**62, domain.language)
+    bindings = Bindings(UNLIMITED, domain.language)
     footprints = []
     for number, action in enumerate(actions, 1):
         read: list[Fact] = []

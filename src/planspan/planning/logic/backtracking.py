@@ -6,6 +6,7 @@ from typing import Any, TypeAlias, TypeVar
 _T = TypeVar("_T")
 
 MAX_SEARCH_DEPTH = 400_000
+UNLIMITED = 2**62
 
 # A choice point: a generator that makes one choice at a time and yields what is to follow it.
 Choices: TypeAlias = Iterator["Choices"]

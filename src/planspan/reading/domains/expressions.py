@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from planspan.core.terms import LispString
-from planspan.reading.domains import pddl_formulas
+from planspan.reading.domains import pddl
 from planspan.reading.domains.definitions import (
     And,
     Assign,
@@ -97,7 +97,7 @@ class Dialect:
             case ("exists", Form(), bounds, body):
                 return Not(Not(self._all([bounds, body], item)))
             case ("forall" | "exists", Form(), Form()):
-                return pddl_formulas.condition(item, item)
+                return pddl.condition(item, item)
             case ("call", _, *_) | ("eval", _):
                 return Check(self.term(item))
             case ("assign" | "assign*" as word, target, value) if is_variable(target):
