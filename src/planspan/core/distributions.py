@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
+from planspan.core import scipy_laws
 from planspan.core.errors import LimitError, PlanspanError
 from planspan.core.limits import MAX_POINTS, MAX_TIME
 
@@ -36,7 +37,7 @@ class Discrete:
 
 @dataclass(frozen=True)
 class Continuous:
-    """A frozen SciPy `law`, conditioned on exceeding `beyond`."""
+    """A `law` with the methods of a frozen SciPy one, conditioned on exceeding `beyond`."""
 
     law: Any
     beyond: float = 0.0
@@ -191,29 +192,21 @@ def same_as(task: str) -> SameAs:
 
 
 def as_duration(value: object) -> Duration:
-    """A duration from a duration, a number or a frozen SciPy distribution."""
+    """A duration from a duration, a number or a SciPy distribution."""
     if isinstance(value, Duration):
         return value
-    if hasattr(value, "dist") and hasattr(value, "support"):
+    if scipy_laws.is_scipy_law(value):
         return _from_scipy(value)
     return Discrete((checked_time(value),), (1.0,))
 
 
-def _from_scipy(law: Any) -> Independent:
-    low, high = (float(end) for end in law.support())
-    if not low >= 0:
-        raise PlanspanError(
-            f"a SciPy distribution must have valid parameters and no negative times, but this one "
-            f"starts at {low:g}; truncate it, or use planspan.normal"
-        )
-    if hasattr(law, "pdf"):
-        return Continuous(law)
-    if hasattr(law.dist, "xk"):  # rv_discrete(values=...), perhaps shifted
-        return pmf(zip(law.dist.xk - law.dist.xk[0] + low, law.dist.pk, strict=True))
-    if high - low >= MAX_POINTS:
-        raise LimitError(f"a discrete SciPy distribution may have at most {MAX_POINTS:,} values")
-    values = [low + step for step in range(int(high - low) + 1)]
-    return pmf(zip(values, law.pmf(values), strict=True))
+@functools.lru_cache(maxsize=4096)  # one law often serves many tasks, and checking it takes time
+def _from_scipy(value: object) -> Independent:
+    law = scipy_laws.frozen(value)
+    if scipy_laws.is_discrete(law):
+        return pmf(zip(*scipy_laws.values_and_masses(law), strict=True))
+    scipy_laws.check_continuous(law)
+    return Continuous(law)
 
 
 @functools.lru_cache(maxsize=4096)

@@ -12,18 +12,23 @@ from planspan.core.limits import MAX_COMBINATIONS
 from planspan.core.scenarios import ScenarioTable
 from planspan.core.tasks import Task
 
+# Far below any round-off, and far enough from underflow to be multiplied and divided by.
+LEAST_WEIGHT = 1e-100
+
 
 class World(NamedTuple):
     """One combination of scenario values.
 
     Task `i` takes the time drawn for task `owners[i]`, whose law is `durations[i]`. Draws for
-    different owners are independent.
+    different owners are independent. A `probability` too small for a float is `LEAST_WEIGHT`,
+    since the world is still possible, while `log_probability` keeps its size.
     """
 
     probability: float
     values: Mapping[str, str]
     durations: tuple[Independent, ...]
     owners: tuple[int, ...]
+    log_probability: float = 0.0
 
 
 def worlds(tasks: Sequence[Task], tables: Sequence[ScenarioTable]) -> Iterator[World]:
@@ -42,7 +47,9 @@ def worlds(tasks: Sequence[Task], tables: Sequence[ScenarioTable]) -> Iterator[W
     for rows in itertools.product(*(rows.items() for rows in marginals)):
         values = dict(pair for row, _ in rows for pair in row)
         chosen = [_case(task.duration, values) for task in tasks]
-        yield World(math.prod(mass for _, mass in rows), values, *_resolved(tasks, chosen))
+        masses = [mass for _, mass in rows]
+        probability, log = max(math.prod(masses), LEAST_WEIGHT), math.fsum(map(math.log, masses))
+        yield World(probability, values, *_resolved(tasks, chosen), log)
 
 
 def _used_variables(tasks: Sequence[Task], tables: Sequence[ScenarioTable]) -> set[str]:
