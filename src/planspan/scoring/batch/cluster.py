@@ -55,7 +55,8 @@ class DaskPool:
         except ImportError:
             cause = "--scheduler needs Dask; install planspan with the extra [cluster]"
             raise PlanspanError(cause) from None
-        for name in _LOGGERS:
+        # Dask gives some of its loggers a level of their own.
+        for name in [n for n in logging.root.manager.loggerDict if n.startswith(_LOGGERS)]:
             logging.getLogger(name).setLevel(logging.CRITICAL)
         self._address, self._jobs = address, jobs
         self._worker_wait, self._notify = worker_wait, notify
