@@ -43,6 +43,15 @@ def coin(chance, quick=1, slow=10):
     return json.dumps({"sequence": [{"duration": {"pmf": [[quick, chance], [slow, 1 - chance]]}}]})
 
 
+def irreducible(longest):
+    """A task graph that is not series-parallel, whose bounds stay wide on a tiny budget."""
+    after = {"c": ["a"], "d": ["a", "b"], "e": ["b"], "f": ["c", "d"], "g": ["d", "e"]}
+    law = {"uniform": [0, longest], "points": "continuous"}
+    return json.dumps(
+        {"tasks": {n: {"duration": law, "after": after.get(n, [])} for n in "abcdefg"}}
+    )
+
+
 def write(files):
     for name, content in files.items():
         path = Path(name)

@@ -12,6 +12,7 @@ from tests.cli.harness import (
     NO_PLAN,
     coin,
     drives,
+    irreducible,
     problem,
     run,
     run_json,
@@ -94,16 +95,15 @@ def test_sampled_figures_are_marked_and_repeat():
     assert "certain" not in text
 
 
-def test_an_estimate_is_set_apart_from_the_bounds():
-    after = {"c": ["a"], "d": ["a", "b"], "e": ["b"], "f": ["c", "d"], "g": ["d", "e"]}
-    law = {"uniform": [0, 1], "points": "continuous"}
-    tasks = {name: {"duration": law, "after": after.get(name, [])} for name in "abcdefg"}
-    write({"knot.json": json.dumps({"tasks": tasks})})
-    line = "analyze knot.json --deadline 2 --budget 1e-9"
+def test_an_estimate_leads_and_is_set_apart_from_the_bounds():
+    write({"wide.json": irreducible(1)})
+    line = "analyze wide.json --deadline 2 --budget 1e-9 --epsilon 0.01"
     (plan,) = run_json(line)["plans"]
     assert (plan["guaranteed"], plan["converged"]) == (True, False)
     assert (plan["estimate"]["guaranteed"], plan["estimate"]["confidence"]) == (False, 0.99)
-    assert "Estimate, sampled at 99% confidence, not guaranteed" in run(line).stdout
+    lines = run(line).stdout.splitlines()
+    assert lines[3] == "Estimate, sampled at 99% confidence, not guaranteed:"
+    assert lines[9] == "Certain bounds:"
 
 
 def test_cdf_and_focus():

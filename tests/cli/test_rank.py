@@ -3,7 +3,18 @@ from pathlib import Path
 
 import pytest
 
-from tests.cli.harness import DOMAIN, NO_PLAN, coin, drives, problem, run, run_json, several, write
+from tests.cli.harness import (
+    DOMAIN,
+    NO_PLAN,
+    coin,
+    drives,
+    irreducible,
+    problem,
+    run,
+    run_json,
+    several,
+    write,
+)
 
 
 @pytest.fixture(autouse=True)
@@ -99,3 +110,43 @@ def test_the_corpus_candidates_rank_as_their_reference_probabilities_do(corpus):
     assert answer["lower"] - 0.0015 <= float(rows[0]["probability"]) <= answer["upper"] + 0.0015
     middles = [answer["lower"] + answer["upper"] for answer in answers.values()]
     assert middles == pytest.approx(sorted(middles, reverse=True), abs=2e-3)
+
+
+def test_without_a_deadline_the_first_quantile_orders_the_plans():
+    write({"risky": coin(0.75, 40, 90), "steady": coin(0.5, 59, 60)})
+    document = run_json("rank risky steady")
+    assert [(p["source"], p["separated"]) for p in document["plans"]] == [
+        ("steady", True),
+        ("risky", False),
+    ]
+    assert (document["ranked_by"], document["plans"][0]["deadlines"]) == ({"quantile": 0.95}, [])
+    text = run(
+        "rank steady risky --quantile 0.7 --quantile 0.99 --report r.html --plot p.svg"
+    ).stdout
+    assert text.startswith("2 plans, best first by P70")
+    assert text.index("risky") < text.index("steady")
+    assert "Best by P70" in Path("r.html").read_text("utf-8")
+
+
+def test_equal_quantiles_are_ordered_by_the_mean():
+    write({"a": coin(0.25), "b": coin(0.5)})
+    text = run("rank a b").stdout
+    assert "have the same P95, so they are ordered by the mean" in text
+    assert "1     b" in text
+
+
+def test_every_deadline_is_answered_and_the_first_orders_the_plans():
+    write({"risky": coin(0.75, 40, 90), "steady": coin(0.5, 59, 60)})
+    plans = run_json("rank steady risky --deadline 50 --deadline 70")["plans"]
+    assert [[each["lower"] for each in plan["deadlines"]] for plan in plans] == [
+        [0.75, 0.75],
+        [0, 1],
+    ]
+    assert "at the deadline 50" in run("rank steady risky --deadline 50 --deadline 70").stdout
+
+
+def test_estimates_lead_and_order_plans_whose_bounds_stay_wide():
+    write({"slow": irreducible(1.03), "quick": irreducible(1)})
+    lines = run("rank slow quick --deadline 2 --budget 1e-9 --epsilon 0.01").stdout.splitlines()
+    assert "estimate is sampled at 99% confidence, not guaranteed" in lines[1]
+    assert (lines[4].split()[:3], lines[5].split()[0]) == (["1", "quick", "estimate"], "certain")

@@ -3,6 +3,7 @@
 The page allows no script, so a second local page holds it in a frame and measures it there.
 """
 
+import dataclasses
 import html
 import json
 import os
@@ -23,6 +24,7 @@ pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="no chromium on PATH")
 FLAGS = [
     "--headless",
     "--disable-gpu",
+    "--hide-scrollbars",
     "--disable-quic",
     "--no-first-run",
     "--disable-background-networking",
@@ -30,19 +32,31 @@ FLAGS = [
     "--disable-sync",
     *(["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []),
 ]
+PHONE = 375
+PAGES = ["relay", "ranking", "names", "deep", "estimate", "estimates", "slow"]
 MEASURE = """
 <script>
 function measure(frame) {
   const page = frame.contentDocument;
-  const all = selector => [...page.querySelectorAll(selector)];
+  page.querySelectorAll("details").forEach(node => { node.open = true; });
+  const shown = node => node.closest("svg")?.checkVisibility() ?? true;
+  const all = selector => [...page.querySelectorAll(selector)].filter(shown);
   const box = node => node.getBoundingClientRect();
   const clipped = text => box(text).left < box(text.ownerSVGElement).left - 1
     || box(text).right > box(text.ownerSVGElement).right + 1;
-  const band = page.querySelector("path.band");
+  const band = all("path.band")[0];
   const marks = all(".bands > line[stroke-width='8']");
   return {
     headings: all("h2").map(node => node.innerText.trim()),
     verdictBottom: box(page.querySelector("#verdict")).bottom,
+    answer: box(page.querySelector("#verdict b")).toJSON(),
+    firstFigures: all("#verdict td:nth-child(2)").map(node => box(node).right),
+    scrolling: all("body *")
+      .filter(node => node instanceof frame.contentWindow.HTMLElement)
+      .filter(node => node.scrollWidth > node.clientWidth + 1 && node.clientWidth)
+      .map(node => [node.className, node.firstElementChild?.tagName]),
+    smallestText: Math.min(...all("svg text:not([transform])").filter(t => box(t).width)
+      .map(t => box(t).height)),
     bands: all("path.band").map(node => [box(node).width, box(node).height]),
     marksOnBand: marks.map(mark => band.isPointInStroke(
       new DOMPoint(mark.x1.baseVal.value, mark.y1.baseVal.value))),
@@ -81,13 +95,22 @@ def seen(tmp_path_factory):
         entry("gamble", {"sequence": [{"duration": {"pmf": [[50, 0.3], [140, 0.7]]}}]}),
     ]
     names = {"tasks": {MARKUP: {"duration": 3}, "W" * 50: {"duration": 1}}}
-    pages = {
-        "relay": (relay, 1100),
-        "phone": (relay, 380),
-        "ranking": (report_html(ranking, [105]), 1100),
-        "names": (report_html([entry("names.json", names)], [1e9]), 1100),
-        "deep": (report_html([(as_plan(deep, None), evaluate(deep))], []), 1100),
+    plan, exact = entry("a-plan-whose-name-is-" + "very-" * 12 + "long.plan", RELAY)
+    estimate = evaluate(plan, method="sample", runs=500)
+    wide = plan, dataclasses.replace(exact, converged=False, estimate=estimate)
+    slow = entry("slow.json", {"sequence": [{"duration": {"uniform": [1e11, 1.5e11]}}]})
+    desk = {
+        "relay": relay,
+        "ranking": report_html(ranking, [105]),
+        "names": report_html([entry("names.json", names)], [1e9]),
+        "deep": report_html([(as_plan(deep, None), evaluate(deep))], []),
+        "estimate": report_html([wide], [150, 165, 170], 0.9, levels=[0.999]),
+        "estimates": report_html([wide, entry("relay.plan", RELAY)], []),
+        "slow": report_html([slow], [1.25e11]),
     }
+    assert list(desk) == PAGES
+    pages = {name: (page, 1100) for name, page in desk.items()}
+    pages |= {f"{name}-phone": (page, PHONE) for name, page in desk.items()}
     frames = "".join(
         f'<iframe id="{name}" width="{width}" height="800" srcdoc="{html.escape(page)}"></iframe>'
         for name, (page, width) in pages.items()
@@ -117,10 +140,20 @@ def test_the_verdict_is_on_the_first_screen_above_a_drawn_band(seen):
     assert page["lanes"] == ["plane", "truck1", "truck2"]
 
 
-@pytest.mark.parametrize("name", ["relay", "phone", "ranking", "names", "deep"])
+@pytest.mark.parametrize("name", [*PAGES, *(f"{name}-phone" for name in PAGES)])
 def test_nothing_is_fetched_clipped_or_too_wide(seen, name):
     page = seen[name]
     assert (page["requests"], page["foreign"], page["overflow"], page["clipped"]) == (0, 0, 0, [])
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_on_a_phone_the_answer_comes_first_and_only_tables_scroll_sideways(seen, name):
+    page = seen[f"{name}-phone"]
+    assert page["answer"]["bottom"] < 300
+    assert max([page["answer"]["right"], *page["firstFigures"]]) <= PHONE
+    assert {tuple(each) for each in page["scrolling"]} <= {("frame", "TABLE")}
+    assert page["smallestText"] >= 11
+    assert all(width <= PHONE for width, _ in page["bands"])
 
 
 def test_a_ranking_draws_each_band_and_the_best_plan_beneath(seen):

@@ -86,3 +86,23 @@ def test_a_small_epsilon_adds_digits_to_times_only_where_they_tell():
 def test_given_numbers_keep_their_digits_and_widths_round_up():
     assert number_text(1234567.125) == "1234567.125"
     assert width_text(0.001001) == "0.0011"
+
+
+@pytest.mark.parametrize(
+    ("ends", "text"),
+    [
+        ((7.999999999999984, 8.000000000000016), "8"),
+        ((0.1 + 0.2, 0.1 + 0.2), "0.3"),
+        ((799.9999999929448, 800.0000000071288), "800"),
+        ((1234.56, 1234.56), "1234.56"),
+        ((7.9999995, 8.0000005), "7.9999 to 8.0001"),
+        ((100 / 3, 100 / 3), "33.333 to 33.334"),
+    ],
+)
+def test_round_off_alone_is_not_printed_as_a_range(ends, text):
+    assert time_text(Interval(*ends)) == text
+
+
+def test_an_exact_probability_is_one_number_unless_the_verdict_hangs_on_its_round_off():
+    assert probability_text(Interval(0.25 - 1e-14, 0.25 + 1e-14)) == "0.25"
+    assert probability_text(Interval(0.25 - 9e-13, 0.25), threshold=0.25) == "0.2499 to 0.2500"

@@ -130,3 +130,36 @@ def test_the_order_agrees_with_exact_probabilities(trees, deadline, epsilon, met
     for place, entry in enumerate(ranking[:-1]):
         assert not entry.separated or truths[place] > truths[place + 1]
         assert max(truths[place + 1 :]) <= truths[place] + 2 * epsilon
+
+
+@settings(max_examples=60)
+@given(st.lists(TREES, min_size=2, max_size=5), st.sampled_from([None, 0.3, 0.7, 1]))
+def test_without_a_deadline_the_order_agrees_with_exact_quantiles(trees, level):
+    ranking = rank([named(str(place), tree) for place, tree in enumerate(trees)], quantile=level)
+
+    def quantile(law):
+        times = sorted(law)
+        masses = itertools.accumulate(law[time] for time in times)
+        return next(
+            t for t, mass in zip(times, masses, strict=True) if mass >= (level or 0.95) - 1e-12
+        )
+
+    truths = [quantile(exact_law(trees[int(entry.plan.source)])) for entry in ranking]
+    assert truths == sorted(truths)
+    assert [e.separated for e in ranking[:-1]] == [a < b for a, b in itertools.pairwise(truths)]
+
+
+def test_round_off_separates_no_quantiles():
+    plans = [named("a", ps.sequence(1e6 + 0.1, 0.2)), named("b", ps.task(1e6 + 0.3))]
+    assert not rank(plans)[0].separated
+    with pytest.raises(ps.PlanspanError, match="at most 1"):
+        rank(plans, quantile=95)
+
+
+def test_a_time_unit_converts_trees_and_graphs():
+    hours = named("h", ps.graph({"a": ps.uniform(1, 2, "continuous"), "b": 1}, {"b": ["a"]}), "h")
+    minutes = named("m", ps.sequence(100, ps.pmf({1: 0.25, 90: 0.75})), "min")
+    first, second = rank([minutes, hours], 150, time_unit="min")
+    assert (first.plan.source, first.result.time_unit) == ("h", "min")
+    assert first.result.probability(150) == pytest.approx((0.5, 0.5), abs=0.01)
+    assert second.result.probability(150) == (0.25, 0.25)

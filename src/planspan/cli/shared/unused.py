@@ -12,13 +12,11 @@ from planspan.report.terminal.printing import print_notice
 from planspan.report.text.words import listed
 
 _SAMPLING_OPTIONS = ("--seed", "--runs", "--confidence")
-# The plan's own warnings name the order, domain and problem.
-_MODEL_OPTIONS = ("--model", "--spread", "--problem-name")
 _IDLE_UNDER: dict[Method, tuple[str, ...]] = {
     "auto": (),
     "trim": ("--focus", "--budget"),
     "tight": ("--focus", "--budget"),
-    "exact": ("--epsilon", "--focus", "--budget"),
+    "exact": ("--focus", "--budget"),
     "sample": ("--focus",),
 }
 
@@ -43,6 +41,8 @@ def warn_unused(ctx: Context, *flags: str, because: str) -> None:
 
 def warn_unused_by_method(ctx: Context, method: Method) -> None:
     warn_unused(ctx, *_IDLE_UNDER[method], because=f"with --method {method}")
+    if method == "exact":
+        warn_unused(ctx, "--epsilon", because="with --method exact, but on the digits printed")
     if method == "sample" and given(ctx, "--runs"):
         warn_unused(ctx, "--budget", because="with --runs, which sets the work of sampling")
 
@@ -59,6 +59,9 @@ def warn_nothing_sampled(ctx: Context) -> None:
 
 
 def warn_only_task_files(ctx: Context, problems: str | None = None) -> None:
-    """`problems` is the directory that `--problem` names, if it names one."""
-    flags = (*_MODEL_OPTIONS, "--problem") if problems else _MODEL_OPTIONS
-    warn_unused(ctx, *flags, because="on a task file, which has its own durations")
+    """`problems` is the directory that `--problem` names, if it names one.
+
+    The plans' own warnings name a model, spread, order, domain or problem file that goes unused.
+    """
+    flags = ("--problem-name", "--problem") if problems else ("--problem-name",)
+    warn_unused(ctx, *flags, because="on a task file, which has its own structure")

@@ -25,7 +25,7 @@ _RULES = {
     "resources": "an action waits for the previous one that holds an object it holds",
     "hierarchy": "an action waits for what the task tree orders before it",
     "causal": "an action waits for earlier ones that it conflicts with on a fact",
-    "printed": "an action waits for all that had ended when it started in the printed schedule",
+    "printed": "an action waits for every action that had ended when it started, as printed",
     "sequential": "an action waits for the previous one",
 }
 

@@ -128,7 +128,8 @@ def _listing(kind: str, influences: Sequence[Influence], explanation: Explanatio
 
 
 def _name(influence: Influence) -> str:
-    return f"{influence.name} at step {influence.step}" if influence.step else influence.name
+    is_numbered = influence.step is None or influence.name == f"task {influence.step}"
+    return influence.name if is_numbered else f"{influence.name} at step {influence.step}"
 
 
 def _decimals(gain: float) -> int:

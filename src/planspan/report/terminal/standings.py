@@ -1,6 +1,7 @@
 """What `rank` prints for a person."""
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 
 from rich.console import Console
@@ -19,7 +20,7 @@ from planspan.report.text.labels import plan_names
 from planspan.report.text.rounding import level_name, number_text, probability_text, time_text
 from planspan.report.text.summaries import pooled_warnings, shown_levels
 from planspan.report.text.words import listed
-from planspan.scoring.ranking.candidates import Goal
+from planspan.scoring.ranking.candidates import QUANTILE, Goal
 from planspan.scoring.ranking.contest import Ranked
 
 # The screen widths that a table needs, with the median and without it.
@@ -117,6 +118,8 @@ def _ties(ranking: Sequence[Ranked], goal: Goal) -> Iterator[str]:
             )
         elif not run[0].result.guaranteed:
             yield "Sampled plans cannot be told apart with certainty; this order is an estimate."
+        elif not goal.deadlines and _have_one_quantile(run, goal.level):
+            yield f"{who} have the same {quantile}, so they are ordered by the mean."
         else:
             whom = "" if len(run) == 2 else " from their neighbours"
             what = "" if goal.deadlines else f"{quantile} "
@@ -125,6 +128,11 @@ def _ties(ranking: Sequence[Ranked], goal: Goal) -> Iterator[str]:
                 bounds if any(e.result.estimate for e in run) else f"their {what}intervals overlap"
             )
             yield f"{who} cannot be told apart{whom}: {why}."
+
+
+def _have_one_quantile(run: Sequence[Ranked], level: float) -> bool:
+    ends = [end for entry in run for end in entry.result.quantile(level)]
+    return max(ends) < math.inf and not QUANTILE.exceeds(max(ends), min(ends))
 
 
 def _unseparated_runs(ranking: Sequence[Ranked]) -> Iterator[Sequence[Ranked]]:

@@ -12,6 +12,7 @@ from planspan.report.text.rounding import (
     time_text,
     width_text,
 )
+from planspan.report.text.words import listed
 from planspan.scoring.records import with_usual_levels
 
 # Warnings that differ only in their file names and figures are of one kind.
@@ -60,6 +61,16 @@ def pooled_warnings(results: Sequence[Result], name: Callable[[Sequence[int]], s
         shown = alike if len(alike) <= _MOST_OF_A_KIND else alike[:1]
         for warning, places in shown:
             lines.append(warning if len(places) == len(results) else f"{name(places)}: {warning}")
-        if others := sorted({place for _, places in alike[len(shown) :] for place in places}):
-            lines.append(f"{name(others)}: the like of the last warning; --json gives each in full")
+        if rest := alike[len(shown) :]:
+            places = sorted({place for _, places in rest for place in places})
+            # What all of them say was shown with the first.
+            words = [_particulars(warning) for warning, _ in alike]
+            common = set(words[0]).intersection(*words)
+            own = dict.fromkeys(word for each in words[1:] for word in each if word not in common)
+            particulars = f", with {listed(list(own), _MOST_OF_A_KIND)}" if own else ""
+            lines.append(f"{name(places)}: likewise{particulars}")
     return lines
+
+
+def _particulars(warning: str) -> list[str]:
+    return [word.strip("(),;:") for word in _PARTICULAR.findall(warning)]
