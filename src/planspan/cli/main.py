@@ -17,7 +17,7 @@ from planspan.report.terminal.printing import plain, print_notice
 
 # Each is a module of this package with a function of the same name, or one for each subcommand.
 _COMMANDS = ("analyze", "rank", "batch", "monitor", "validate", "show", "model")
-_GROUPS = {"model": ("Write a duration model.", ("init",))}
+_GROUPS = {"model": ("Write a starter duration model, or fit one to a log.", ("init", "fit"))}
 
 
 class _Commands(TyperGroup):

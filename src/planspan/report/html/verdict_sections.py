@@ -121,7 +121,7 @@ def _best_at(
     )
     best = 0 if ranked else likeliest
     result, rivals = results[best], [place for place in contenders if place != best]
-    estimate = result.estimate and chance_text(result.estimate, deadline)
+    estimate = chance_text(result.estimate, deadline) if result.estimate else None
     sentences = [_figure("Probability", chance_text(result, deadline, threshold), estimate)]
     if set(chances) in ({Interval(0, 0)}, {Interval(1, 1)}):
         ordered = f", so they are ordered by {level_name(goal.level)}" * ranked
@@ -148,7 +148,7 @@ def _quickest(
     )
     best = 0 if ranked else likeliest
     result, rivals = results[best], [place for place in contenders if place != best]
-    estimate = result.estimate and quantile_text(result.estimate, level)
+    estimate = quantile_text(result.estimate, level) if result.estimate else None
     figure = _figure(level_name(level), quantile_text(result, level), estimate)
     question = f"{'Among the best' if rivals else 'Best'} by {level_name(level)}"
     return card(

@@ -53,7 +53,7 @@ def read_inputs(
     inputs = Inputs(
         read_model(model, spread),
         None if problem is None else read_source(problem),
-        None if domain is None else read_source(domain),
+        None if domain is None else _domain_text(domain),
         order,
         problem_name,
         time_unit,
@@ -67,6 +67,13 @@ def read_inputs(
         if inputs.problem and (problem_name or len(locating.problem_names(inputs.problem)) == 1):
             locating.read_problem(inputs.problem, problem_name)
     return inputs
+
+
+def _domain_text(path: str) -> Source:
+    """With the files that it includes, so that a worker opens none and a fingerprint covers all."""
+    from planspan.reading.domains.includes import with_includes
+
+    return with_includes(read_source(path))
 
 
 @dataclass(frozen=True, slots=True)
