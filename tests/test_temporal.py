@@ -104,8 +104,10 @@ def test_every_schedule_of_the_order_runs_and_ends_in_the_same_state():
         for _ in range(10):
             starts, ends = [], []
             for task, before in zip(graph.tasks, graph.predecessors, strict=True):
-                starts.append(max((ends[i] for i in before), default=0) + rng.expovariate(0.2))
-                ends.append(starts[-1] + rng.uniform(0.1, 9) + task.duration.low)
+                # Tiny gaps keep any two events apart.
+                starts.append(max((ends[i] for i in before), default=0) + rng.random() / 1e6)
+                length = rng.uniform(0, 9) ** 2 if task.name else task.duration.low
+                ends.append(starts[-1] + length + rng.random() / 1e6)
             other = [
                 step | {"span": [starts[nodes.start], ends[nodes.finish]]}
                 for step, nodes in zip(steps, step_nodes(graph), strict=True)

@@ -62,7 +62,7 @@ def order_plan(
     if rules == ("hierarchy",) and (shared := shared_objects(predecessors, timing.holds)):
         warnings.append(_sharing_warning(sorted(shared, key=lambda o: o not in timing.vehicles)))
     graph = TaskGraph(timing.tasks, predecessors)
-    if setting and getattr(setting, "is_temporal", False):
+    if setting and setting.is_temporal:
         from planspan.ordering.temporal_graph import temporal_graph
 
         graph, uncovered = temporal_graph(timing.tasks, predecessors, rules, setting)
@@ -94,11 +94,11 @@ def _causal(given: _Inputs) -> Iterable[Edge]:
         return ()
     if not setting or not setting.domain:
         raise PlanspanError("order 'causal' needs the domain (--domain)")
-    if getattr(setting, "is_temporal", False):
+    if setting.is_temporal:
         return ()  # its links join starts and ends, so `temporal_graph` adds them
     from planspan.ordering.causal import causal_edges
 
-    return causal_edges(setting.footprints(setting.domain))
+    return setting.among_printed(causal_edges(setting.footprints(setting.domain)))
 
 
 def _printed(given: _Inputs) -> Iterable[Edge]:

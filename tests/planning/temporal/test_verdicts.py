@@ -92,6 +92,8 @@ SWITCHES = domain(
     action("off", 2, "", "(at start (not (p)))"),
     action("stop", 2, "", "(at end (not (q)))"),
     action("use", 2, "(at start (p))", ""),
+    action("both", 2, "(at start (p)) (at start (q))", ""),
+    action("hush", 2, "", "(at start (not (q)))"),
     action("gain", 2, "", "(at start (increase (x) 5))"),
     action("spend", 2, "", "(at start (decrease (x) 5))"),
     action("reset", 2, "", "(at start (assign (x) 0))"),
@@ -108,6 +110,7 @@ SWITCHES = domain(
         ("", "1: (on) [2]; 1: (use) [2]", "the start of step 1, (on), comes at the same time"),
         ("", "1: (use) [2]; 1: (on) [2]", "the start of step 2, (on), comes at the same time"),
         ("", "1.0000: (use) [2.00]; 1.0000: (on) [2.00]", "valid"),
+        ("(q)", "1.0000: (hush) [2.00]; 1.0000: (both) [2.00]; 1.0000: (on) [2.00]", "valid"),
         ("", "1: (on) [2]; 1: (off) [2]", "changes (p) otherwise at the same time"),
         ("", "1: (on) [2]; 1: (stop) [2]", "changes (q) otherwise at the same time"),
         ("", "1.0000: (on) [2.00]; 1.0000: (stop) [2.00]; 3.0000: (look) [0.00]", "valid"),
@@ -255,3 +258,4 @@ def test_costs_add_up_over_start_and_end():
     priced = domain(action("hire", 3, "", paid), action("rest", 1))
     plan = checked(priced, problem("(= (total-cost) 0)"), "0: (hire) [3]; 0: (rest) [1]").plan
     assert [step.cost for step in plan.actions] == [Decimal("3.5"), 0]
+    assert [step.cost for step in checked(priced, None, "(hire); (rest)").plan.actions] == [None, 0]

@@ -9,8 +9,8 @@ from typing import Literal
 from planspan.core.errors import InvalidPlanError, PlanspanError
 from planspan.core.printed import Action, PrintedPlan
 from planspan.planning.execution.footprints import Footprint, possible_footprints
+from planspan.planning.temporal.compression import first_misfit
 from planspan.planning.temporal.precision import ZERO, has_times, printed_ends
-from planspan.planning.temporal.snap_actions import misfit_of
 from planspan.planning.temporal.timelines import (
     Event,
     Reads,
@@ -33,10 +33,9 @@ def possible_timeline(plan: PrintedPlan, domain: Domain) -> Timeline:
     all that either waits for.
     """
     actions = plan.actions
-    for step, action in enumerate(actions):
-        if cause := misfit_of(action, domain):
-            cause = f"{step_text(actions, step)}, cannot run: {cause}"
-            raise InvalidPlanError(cause, plan.source, action.line)
+    if found := first_misfit(actions, domain):
+        step, cause = found
+        raise InvalidPlanError(cause, plan.source, actions[step].line)
     starts, middles, ends = (_footprints(plan, domain, part) for part in ("start", "all", "end"))
     placed: list[tuple[Decimal, int, Use]] = []
     for step, (start, end) in enumerate(_intervals(plan, domain)):

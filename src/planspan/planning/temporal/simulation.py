@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from planspan.core.terms import term_text
 from planspan.planning.temporal.invariants import Invariants, Watch
+from planspan.planning.temporal.mutexes import are_apart, contested
 from planspan.planning.temporal.precision import ZERO, Precision, has_times
 from planspan.planning.temporal.snap_actions import BlockedError, Move, Stepper
 from planspan.planning.temporal.timelines import (
@@ -76,7 +77,7 @@ class Simulation:
             if not ready:
                 self._wait_or_fail(due[0], blocked[due[0]])
                 continue
-            event = next((each for each in ready if not self._must_wait(each, ready)), ready[0])
+            event = self._chosen(ready, blocked)
             self._happen(event)
             self._refuse_same_time_support(event, blocked)
         uses = _without_idle(self._invariants.uses(), self._idle)
@@ -115,6 +116,16 @@ class Simulation:
                 step = move.outcome.footprint
                 self._options[event] = _Option(move, Reads(step.read), written(step))
 
+    def _chosen(self, ready: list[Event], blocked: dict[Event, str]) -> Event:
+        """The preferred event that need not wait for another."""
+        if self._precision.hides_gaps and ready[0].begins and blocked:
+            # Where starts may support each other, those that a blocked one needs go first.
+            def is_needless(event: Event) -> bool:
+                return all(self.stepper.disables(self._options[event].move, b) for b in blocked)
+
+            ready = sorted(ready, key=is_needless)
+        return next((each for each in ready if not self._must_wait(each, ready)), ready[0])
+
     def _must_wait(self, event: Event, ready: list[Event]) -> bool:
         """Whether another event should go first: one that this would disable, or be undone by."""
         option = self._options[event]
@@ -128,7 +139,7 @@ class Simulation:
                 if self.stepper.disables(option.move, other):
                     return True
             elif added.touch(known.move.outcome.footprint.deleted) and not (
-                self._are_apart(event, other) or self._are_apart(other, event)
+                are_apart(event, other) or are_apart(other, event)
             ):
                 return True
         return False
@@ -167,18 +178,9 @@ class Simulation:
         self._pending.remove(event)
         self._expect(event._replace(time=later[0] + _GAP))
 
-    def _are_apart(self, first: Event, then: Event) -> bool:
-        """Whether the times and the rule "ends before starts" put these events in order."""
-        return (
-            first.time != then.time
-            or first.kind == "timed"
-            or (first.kind == "end" and then.begins)
-            or (first.kind == "start" and then.kind == "end" and first.step == then.step)
-        )
-
     def _refuse_same_time_support(self, event: Event, blocked: dict[Event, str]) -> None:
         """An event cannot use what a simultaneous one brings about."""
-        waiting = [other for other in blocked if not self._are_apart(event, other)]
+        waiting = [other for other in blocked if not are_apart(event, other)]
         if waiting and not self._precision.hides_gaps:
             for other in sorted(set(waiting) - dict(self._try(waiting)).keys()):
                 cause = f"{blocked[other]}; {self._text(event)}, comes at the same time, not before"
@@ -188,9 +190,9 @@ class Simulation:
         """Refuses two changes of which either could come last, and remarks on other mutexes."""
         self._same_time = [each for each in self._same_time if each[0].time == event.time]
         for other, known in self._same_time:
-            if self._are_apart(other, event) or event.kind == "timed":
+            if are_apart(other, event) or event.kind == "timed":
                 continue
-            fact = _contested(known.move, option.move)
+            fact = contested(known.move.outcome, option.move.outcome)
             is_read = option.reads.touch(known.writes) or known.reads.touch(option.writes)
             if is_read or (fact and self._precision.hides_gaps):
                 self._remark(other, event)
@@ -234,20 +236,3 @@ def _without_idle(uses: tuple[Use, ...], idle: set[Event]) -> tuple[Use, ...]:
     """Nothing relies on a timed literal that restates a fact, if no action changes that fact."""
     by_actions = Reads(f for event, step in uses if event.kind != "timed" for f in written(step))
     return tuple(u for u in uses if u.event not in idle or by_actions.touch(written(u.footprint)))
-
-
-def _contested(one: Move, other: Move) -> Fact | None:
-    """A fact or function that the two moves leave differently, by which of them comes last."""
-    mine, theirs = one.outcome.footprint, other.outcome.footprint
-    for first, second in ((mine, theirs), (theirs, mine)):
-        for fact in first.deleted:
-            if fact in second.added and fact not in first.added:
-                return fact
-        for fact in first.assigned:
-            function = fact[1:]
-            if fact in second.increased or (
-                fact in second.assigned
-                and one.outcome.values[function] != other.outcome.values[function]
-            ):
-                return function
-    return None

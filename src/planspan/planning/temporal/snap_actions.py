@@ -5,9 +5,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from planspan.core.printed import Action
-from planspan.core.terms import Term
+from planspan.core.terms import Term, plain
 from planspan.planning.execution.effects import Outcome, initial_facts, outcome_of, state_changes
-from planspan.planning.execution.footprints import Footprint, footprint, misfit
+from planspan.planning.execution.footprints import Footprint, footprint
 from planspan.planning.logic.backtracking import UnevaluableError
 from planspan.planning.logic.diagnosis import missing
 from planspan.planning.logic.history import History
@@ -50,20 +50,6 @@ class BlockedError(Exception):
     """The event cannot happen. The argument says why."""
 
 
-def misfit_of(action: Action, domain: Domain) -> str | None:
-    """Why the step is none of the domain's actions, if it is not."""
-    heads = {
-        **domain.operators,
-        **{
-            name: [Operator(name, each.parameters, TRUE, ())]
-            for name, each in domain.durative.items()
-        },
-    }
-    if any(len(head.parameters) == len(action.arguments) for head in heads.get(action.name, ())):
-        return None
-    return misfit(action, Domain(domain.name, domain.source, domain.language, heads))
-
-
 class Stepper:
     """Runs the events of a plan, whose steps must all fit the domain.
 
@@ -87,6 +73,7 @@ class Stepper:
         self.lengths: dict[int, Length] = {}
         self.point = 0
         self._as_printed = as_printed
+        self._objects = [tuple(map(plain, action.arguments)) for action in actions]
 
     def move(self, event: Event) -> Move:
         """What the event would do. Raises `BlockedError`."""
@@ -119,7 +106,7 @@ class Stepper:
         deleted, added = state_changes(move.outcome, self._history, self.point)
         self.point += 1
         self._history.record(self.point, deleted, added)
-        if move.outcome.cost is not None:
+        if move.outcome.cost is not None and event.kind != "timed":
             self.costs[event.step] = self.costs.get(event.step, 0) + move.outcome.cost
         if move.length:
             self.lengths[event.step] = move.length
@@ -165,11 +152,12 @@ class Stepper:
         self, event: Event, changes: Changes | None
     ) -> tuple[Operator, Scope, list[Fact], Length | None]:
         """The event's operator, bound as its precondition holds, and the facts that it reads."""
-        step, length, read = event.step, None, []
+        step, length = event.step, None
+        read: list[Fact] = []
         if event.kind == "timed":
             return Operator("", (), TRUE, (self.timed[step].effect,)), {}, [], None
         if event.kind == "instant":
-            arguments = self.actions[step].arguments
+            arguments = self._objects[step]
             named = self.domain.operators[self.actions[step].name]
             operator = next(each for each in named if len(each.parameters) == len(arguments))
         elif event.kind == "start":
@@ -198,7 +186,7 @@ class Stepper:
         action, limits, read = self._durative(step), [], []
         for bound in action.bounds:
             if bound.at_end == at_end:
-                scope = self._scope(action, self.actions[step].arguments)
+                scope = self._scope(action, self._objects[step])
                 read += self._support(bound.lookups, scope, changes)
                 value = self._bindings.build(bound.amount, scope)
                 if not isinstance(value, int | float):
@@ -219,7 +207,7 @@ class Stepper:
         return scope
 
     def _arguments(self, step: int, length: Length) -> tuple[Term, ...]:
-        return (*self.actions[step].arguments, float(length.value), step)
+        return (*self._objects[step], float(length.value), step)
 
     def _durative(self, step: int) -> DurativeAction:
         return self.domain.durative[self.actions[step].name]

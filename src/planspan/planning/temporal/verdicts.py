@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 from planspan.core.printed import Action, PrintedPlan
 from planspan.planning.checking import BASE_WORK, MAX_WORK, WORK_PER_ACTION, Finding
+from planspan.planning.execution.costs import fixed_costs
 from planspan.planning.execution.footprints import footprint
 from planspan.planning.logic.backtracking import ExhaustedError, UnevaluableError
 from planspan.planning.logic.diagnosis import missing
 from planspan.planning.logic.proving import Proof
+from planspan.planning.temporal.compression import compressed, first_misfit
 from planspan.planning.temporal.precision import (
     EXACT,
     ZERO,
@@ -20,12 +22,11 @@ from planspan.planning.temporal.precision import (
     precision_of,
 )
 from planspan.planning.temporal.simulation import Simulation, StepError
-from planspan.planning.temporal.snap_actions import BlockedError, Stepper, misfit_of
+from planspan.planning.temporal.snap_actions import BlockedError, Stepper
 from planspan.planning.temporal.timelines import (
     Reads,
     Timeline,
     literal_text,
-    step_text,
     time_text,
     written,
 )
@@ -50,16 +51,15 @@ def is_temporal(domain: Domain, problem: Problem | None) -> bool:
 
 
 def check_temporal(plan: PrintedPlan, domain: Domain, problem: Problem | None) -> Checked:
-    """The verdict. Without a problem there is none, and only constant durations are filled in.
+    """The verdict. Without a problem there is none, and only constants are filled in.
 
     A plan without times is run one action after another.
     """
     if problem is None:
-        return Checked(_with_constant_durations(plan, domain), None)
-    for step, action in enumerate(plan.actions):
-        if cause := misfit_of(action, domain):
-            cause = f"{step_text(plan.actions, step)}, cannot run: {cause}"
-            return Checked(plan, Finding("invalid", cause, step))
+        return Checked(_with_constants(plan, domain), None)
+    if found := first_misfit(plan.actions, domain):
+        step, cause = found
+        return Checked(plan, Finding("invalid", cause, step))
     failures = []
     try:
         for simulation in _readings(plan.actions, domain, problem):
@@ -150,13 +150,15 @@ def _awaited_by_goal(goal: Reads, timeline: Timeline, problem: Problem) -> Itera
         )
 
 
-def _with_constant_durations(plan: PrintedPlan, domain: Domain) -> PrintedPlan:
+def _with_constants(plan: PrintedPlan, domain: Domain) -> PrintedPlan:
     stepper = Stepper(plan.actions, domain, Problem("", "", None, {}, None), MAX_WORK)
     for step, action in enumerate(plan.actions):
         bounds = domain.durative[action.name].bounds if action.name in domain.durative else ()
         if action.duration is None and any(bound.relation == "=" for bound in bounds):
             with suppress(BlockedError, UnevaluableError):  # it needs the problem's numbers
                 stepper.lengths[step] = stepper.length(step)[0]
+    costs = enumerate(fixed_costs(plan.actions, compressed(domain)))
+    stepper.costs.update((step, cost) for step, cost in costs if cost is not None)
     return _completed(plan, stepper)
 
 
@@ -169,7 +171,7 @@ def _completed(plan: PrintedPlan, stepper: Stepper) -> PrintedPlan:
             duration = stepper.lengths[step].value
         elif duration is None and action.name in stepper.domain.operators:
             duration = ZERO
-        if cost is None and stepper.costs:
-            cost = decimal_of(stepper.costs.get(step, 0))
+        if cost is None and step in stepper.costs:
+            cost = decimal_of(stepper.costs[step])
         actions.append(replace(action, duration=duration, cost=cost))
     return replace(plan, actions=tuple(actions))

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from planspan.core.errors import PlanspanError, suggestion
-from planspan.core.terms import Term
 from planspan.reading.domains.definitions import (
     TRUE,
     VALUE,
@@ -14,7 +13,7 @@ from planspan.reading.domains.definitions import (
     TimedLiteral,
     variables_in,
 )
-from planspan.reading.domains.forms import NIL, Datum, Form, form, without_quotes
+from planspan.reading.domains.forms import NIL, Datum, Form, form, term_of
 from planspan.reading.domains.pddl.formulas import (
     atom,
     condition,
@@ -36,12 +35,8 @@ def facts(state: Form) -> dict[Fact, int | None]:
         item = state.as_list(datum, "a fact")
         if not item.head or item.head in (":unordered", ":ordered"):
             raise (item if item.line else state).fault("expected a fact; check the parentheses")
-        found[tuple(map(_plain, item))] = item.line
+        found[tuple(map(term_of, item))] = item.line
     return found
-
-
-def _plain(datum: Datum) -> Term:
-    return tuple(map(_plain, datum)) if isinstance(datum, Form) else without_quotes(datum)
 
 
 def problem(definition: Form, name: str, source: str) -> Problem:
