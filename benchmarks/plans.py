@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import planspan
+from planspan.core.tasks import TaskGraph
 
 _CITIES = 12
 
@@ -41,6 +42,46 @@ def logistics_plan(
         plan.write_text("\n".join(steps) + "\n")
         model.write_text("\n".join(lines))
         return planspan.load(plan, model=model if places else "logistics")[0]
+
+
+def project_network(tasks: int, complexity: float, seed: int) -> TaskGraph:
+    """A network in the manner of PSPLIB, with about `complexity` direct links for each task.
+
+    Three tasks start it, and a task has at most three successors and three predecessors. Each
+    takes from 0.75 to 1.5 of a whole time up to 10.
+    """
+    chance = random.Random(seed)
+    before: list[set[int]] = [set() for _ in range(tasks)]
+    successors = [0] * tasks
+
+    def ancestors(task: int) -> set[int]:
+        found = {task}
+        for other in range(task, -1, -1):
+            if other in found:
+                found |= before[other]
+        return found
+
+    def link(earlier: int, later: int) -> None:
+        if successors[earlier] < 3 and len(before[later]) < 3 and earlier not in ancestors(later):
+            before[later].add(earlier)
+            successors[earlier] += 1
+
+    for task in range(3, tasks):
+        while not before[task]:
+            link(chance.randrange(task), task)
+    for task in range(tasks - 3):
+        for _ in range(tasks):
+            if not successors[task]:
+                link(task, chance.randrange(max(task + 1, 3), tasks))
+    for _ in range(100 * tasks):
+        if sum(successors) < complexity * tasks:
+            later = chance.randrange(3, tasks)
+            link(chance.randrange(later), later)
+    times = [chance.randint(1, 10) for _ in range(tasks)]
+    return planspan.graph(
+        {str(task): planspan.uniform(0.75 * time, 1.5 * time) for task, time in enumerate(times)},
+        {str(task): [*map(str, sorted(own))] for task, own in enumerate(before)},
+    )
 
 
 def _steps(chance: random.Random, planes: int, at_once: int) -> Iterator[str]:
