@@ -86,7 +86,7 @@ def regime(name):
         if name == "grid":
             for module in (tree_bounds, subnetwork_solver):
                 patch.setattr(module, "_FEW_VALUES", 0)
-                patch.setattr(module, "outlines", _without_peaks(module.outlines))
+                patch.setattr(module, "summaries", _without_peaks(module.summaries))
         elif name == "trimming":
             patch.setattr(tree_bounds, "_FEW_VALUES", 0)
             patch.setattr(tree_bounds, "tree_lattice", lambda *_: None)
@@ -94,5 +94,5 @@ def regime(name):
         yield
 
 
-def _without_peaks(outlines):
-    return lambda *arguments: [shape._replace(peak=0.0) for shape in outlines(*arguments)]
+def _without_peaks(summaries):
+    return lambda *arguments: [shape._replace(peak=0.0) for shape in summaries(*arguments)]

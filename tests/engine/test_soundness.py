@@ -52,7 +52,9 @@ def test_a_focused_answer_holds_at_all_times(name, structure, epsilon, place):
 )
 @settings(max_examples=50)
 @given(GRAPHS, EPSILONS)
-def test_a_knot_too_large_to_weigh_is_untangled_in_plain_order(method, name, structure, epsilon):
+def test_a_subnetwork_too_large_to_weigh_is_node_reduced_in_plain_order(
+    method, name, structure, epsilon
+):
     with regime(name), pytest.MonkeyPatch.context() as patch:
         patch.setattr(node_reduction, "_LARGEST", 1)
         result = evaluate(structure, epsilon, method, budget=0.01)

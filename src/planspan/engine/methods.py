@@ -12,12 +12,12 @@ from planspan.core.scenarios import ScenarioTable
 from planspan.core.tasks import Structure, tasks_of
 from planspan.engine.accounting.charges import SHARES
 from planspan.engine.accounting.work_budget import WorkBudget
-from planspan.engine.evaluators.exact import without_knots
+from planspan.engine.evaluators.exact import without_subnetworks
 from planspan.engine.expression.condensing import Condenser
 from planspan.engine.expression.continuous import Smooth
 from planspan.engine.expression.random_times import RandomTime
 from planspan.engine.network.pruning import pruned
-from planspan.engine.network.subnetworks import Subnetwork, decomposed, knot_weights
+from planspan.engine.network.subnetworks import Subnetwork, decomposed, subnetwork_weights
 from planspan.engine.paper.published import published_enclosure
 from planspan.engine.pmf.convolution import UNIT_ROUND_OFF
 from planspan.engine.pmf.enclosures import Enclosure, intersection, mixed, spanning, widened
@@ -75,11 +75,11 @@ def _independent(
 ) -> RandomTime:
     if not leaves.ties:
         return expression(structure, leaves.spans)
-    spans = [
-        tied(owner, span) if owner in leaves.ties else span
-        for owner, span in zip(world.owners, leaves.spans, strict=True)
+    terms = [
+        tied(owner, term) if owner in leaves.ties else term
+        for owner, term in zip(world.owners, leaves.spans, strict=True)
     ]
-    root = expression(structure, spans)
+    root = expression(structure, terms)
     return untied(
         decomposed(root.network) if isinstance(root, Subnetwork) else root, slices, is_late
     )
@@ -95,11 +95,11 @@ def _auto(
 ) -> Enclosure:
     if any(isinstance(leaf, Smooth) for leaf in leaves.ties.values()):
         return _with_smooth_ties(structure, world, leaves, question, 2 * work)
-    span, condense = _independent(structure, world, leaves), _condenser(leaves)
+    term, condense = _independent(structure, world, leaves), _condenser(leaves)
     if _is_few(world):
         with contextlib.suppress(LimitError):
-            return exact_enclosure(condense(without_knots(span, condense, _EXACT_WORK / 4)))
-    return _refined(span, condense, question, WorkBudget(work))
+            return exact_enclosure(condense(without_subnetworks(term, condense, _EXACT_WORK / 4)))
+    return _refined(term, condense, question, WorkBudget(work))
 
 
 def _with_smooth_ties(
@@ -111,18 +111,18 @@ def _with_smooth_ties(
     epsilon, best = max(question.epsilon, 0.25), None
     while True:
         asked, slices = question._replace(epsilon=0.45 * epsilon), math.ceil(2 * count / epsilon)
-        meters = [WorkBudget(work / 2, is_binding=True) for _ in range(2)]
+        budgets = [WorkBudget(work / 2, is_binding=True) for _ in range(2)]
         early, late = (
             _refined(
                 _independent(structure, world, leaves, slices, is_late),
                 _condenser(leaves),
                 asked,
-                meters[is_late],
+                budgets[is_late],
             )
             for is_late in (False, True)
         )
         best = intersection(best, spanning(early, late))
-        gap, spent = question.gap(best.band), sum(meter.spent for meter in meters) + 1
+        gap, spent = question.gap(best.band), sum(budget.spent for budget in budgets) + 1
         work -= spent
         # The slices of each tie and the cells all grow with the accuracy.
         affordable = (spent / max(work, 1)) ** (1 / (count + 1))
@@ -132,11 +132,11 @@ def _with_smooth_ties(
 
 
 def _refined(
-    span: RandomTime, condense: Condenser, question: Question, meter: WorkBudget
+    term: RandomTime, condense: Condenser, question: Question, budget: WorkBudget
 ) -> Enclosure:
-    if not span.is_fixed and knot_weights(span):
-        return graph_enclosure(span, question, condense, meter)
-    return tree_enclosures([condense(span)], question, meter)[0]
+    if not term.is_fixed and subnetwork_weights(term):
+        return graph_enclosure(term, question, condense, budget)
+    return tree_enclosures([condense(term)], question, budget)[0]
 
 
 def _is_few(world: World) -> bool:
@@ -151,15 +151,15 @@ def _is_few(world: World) -> bool:
 def _exact(structure: Structure, world: World, leaves: Leaves) -> Enclosure:
     if any(isinstance(leaf, Smooth) for leaf in leaves.spans):
         raise PlanspanError("method exact cannot take continuous durations. Use method auto")
-    span = inner = _independent(structure, world, leaves)
+    term = inner = _independent(structure, world, leaves)
     risk = 0.0
-    if isinstance(span, Subnetwork):
-        network, risk = pruned(span.network, UNIT_ROUND_OFF)
+    if isinstance(term, Subnetwork):
+        network, risk = pruned(term.network, UNIT_ROUND_OFF)
         inner = decomposed(network)
     condense = _condenser(leaves)
     try:
-        band, mean = exact_enclosure(condense(without_knots(inner, condense, _EXACT_WORK)))
+        band, mean = exact_enclosure(condense(without_subnetworks(inner, condense, _EXACT_WORK)))
     except LimitError as error:
         raise LimitError(f"method exact does not fit: {error.cause}. Use method auto") from None
-    band = widened(band, risk, 0.0, Interval(span.low, span.high))
-    return Enclosure(band, Interval(mean.lower, mean.upper + risk * span.high))
+    band = widened(band, risk, 0.0, Interval(term.low, term.high))
+    return Enclosure(band, Interval(mean.lower, mean.upper + risk * term.high))

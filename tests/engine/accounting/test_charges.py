@@ -37,13 +37,13 @@ def property_test():
 def sum_of_coins(count, time, heads, grid, risk):
     """How far the band for a sum of equal two-valued durations misses the binomial law."""
     coin = finite(Atoms(np.array([0.0, time]), np.array([1 - heads, heads], float)))
-    span = Condenser(1)(total([coin] * count))
-    (law,) = on_grid([span], grid, WorkBudget(0))
+    term = Condenser(1)(total([coin] * count))
+    (law,) = on_grid([term], grid, WorkBudget(0))
     truth = {
         Fraction(time) * k: math.comb(count, k) * heads**k * (1 - heads) ** (count - k)
         for k in range(count + 1)
     }
-    return violation(enclosure_of(span, law, grid.step, risk).band, truth)
+    return violation(enclosure_of(term, law, grid.step, risk).band, truth)
 
 
 def clamping():

@@ -7,7 +7,7 @@ import random
 import pytest
 
 from planspan import uniform
-from planspan.engine.evaluators.exact import without_knots
+from planspan.engine.evaluators.exact import without_subnetworks
 from planspan.engine.expression.condensing import Condenser
 from planspan.engine.expression.random_times import finite
 from planspan.engine.network.pruning import pruned
@@ -20,8 +20,8 @@ from tests.oracle import ALLOWED, exact_law
 
 
 def network(structure):
-    spans = [finite(atoms_of(task.duration)) for task in structure.tasks]
-    return network_of(spans, structure.predecessors)
+    terms = [finite(atoms_of(task.duration)) for task in structure.tasks]
+    return network_of(terms, structure.predecessors)
 
 
 def test_the_pruned_law_is_earlier_by_at_most_the_risk():
@@ -33,7 +33,9 @@ def test_the_pruned_law_is_earlier_by_at_most_the_risk():
         if not risk:
             continue
         condense = Condenser(64)
-        band, _ = exact_enclosure(condense(without_knots(decomposed(thinner), condense, math.inf)))
+        band, _ = exact_enclosure(
+            condense(without_subnetworks(decomposed(thinner), condense, math.inf))
+        )
         law = exact_law(structure)
         shifts = [
             band.at(float(time)).upper - float(truth)

@@ -13,7 +13,7 @@ from tests.oracle import ALLOWED
 
 
 def enumerated(structure):
-    """The makespans of all outcomes of equally likely values, sorted."""
+    """The maketerms of all outcomes of equally likely values, sorted."""
     axes = np.ix_(*(task.duration.values for task in structure.tasks))
     finish = []
     for own, before in zip(axes, structure.predecessors, strict=True):
@@ -21,15 +21,15 @@ def enumerated(structure):
     return np.sort(functools.reduce(np.maximum, finish).ravel())
 
 
-def assert_encloses_all(result, makespans):
-    times = np.concatenate((result.cdf.time, makespans[:: len(makespans) // 2000 + 1]))
+def assert_encloses_all(result, maketerms):
+    times = np.concatenate((result.cdf.time, maketerms[:: len(maketerms) // 2000 + 1]))
     times = np.concatenate((times * (1 + 1e-10), times * (1 - 1e-10)))
-    truth = makespans.searchsorted(times, side="right") / len(makespans)
+    truth = maketerms.searchsorted(times, side="right") / len(maketerms)
     places = result.cdf.time.searchsorted(times, side="right")
     assert (np.append(0, result.cdf.lower)[places] <= truth + ALLOWED).all()
     assert (np.append(0, result.cdf.upper)[places] >= truth - ALLOWED).all()
     assert (
-        result.mean.lower * (1 - ALLOWED) <= makespans.mean() <= result.mean.upper * (1 + ALLOWED)
+        result.mean.lower * (1 - ALLOWED) <= maketerms.mean() <= result.mean.upper * (1 + ALLOWED)
     )
 
 
@@ -39,15 +39,15 @@ def test_graphs_of_ten_tasks_with_three_values_converge(seed):
     assert evaluate(random_graph(chance, awkward_durations(chance, 10))).width <= 0.001
 
 
-def test_a_dense_little_knot_is_exact_alone_and_converges_in_a_long_plan():
+def test_a_dense_little_subnetwork_is_exact_alone_and_converges_in_a_long_plan():
     chance = random.Random(0)
     after = {"d": "ab", "f": "be", "g": "df", "h": "cdf", "i": "acg"}
-    knot = {name: scattered(chance, 3) for name in "abcdefghi"}
+    subnetwork = {name: scattered(chance, 3) for name in "abcdefghi"}
     after = {name: list(before) for name, before in after.items()}
-    result = evaluate(graph(knot, after))
-    assert_encloses_all(result, enumerated(graph(knot, after)))
+    result = evaluate(graph(subnetwork, after))
+    assert_encloses_all(result, enumerated(graph(subnetwork, after)))
     assert result.width == 0
-    longer = graph(knot | {"last": uniform(0, 0.5, 1000)}, after | {"last": ["h", "i"]})
+    longer = graph(subnetwork | {"last": uniform(0, 0.5, 1000)}, after | {"last": ["h", "i"]})
     assert evaluate(longer, budget=0.01).converged
 
 

@@ -31,15 +31,15 @@ MAX_SIZE = MAX_SUPPORT // 16
 
 
 def trimmed_enclosure(
-    span: RandomTime, size: int, meter: WorkBudget, known: Mapping[RandomTime, tuple[Atoms, Atoms]]
+    term: RandomTime, size: int, budget: WorkBudget, known: Mapping[RandomTime, tuple[Atoms, Atoms]]
 ) -> Enclosure:
     """Both sides for a condensed tree, keeping about `size` values a law.
 
     `known` holds early and late laws to use for some subtrees. Raises `TooFineError`.
     """
-    early, late = (TrimAlgebra(size, side, meter).tree(span, known) for side in (False, True))
+    early, late = (TrimAlgebra(size, side, budget).tree(term, known) for side in (False, True))
     owed = charges.owed(Charges(round_off=max(early.round_off, late.round_off)))
-    support = Interval(span.low, span.high)
+    support = Interval(term.low, term.high)
     lower, upper = mean_of(early.law) * (1 - owed), mean_of(late.law) * (1 + owed)
     band = widened(band_between(early.law, late.law), owed, owed, support)
     return Enclosure(band, common(Interval(lower - early.blur, upper + late.blur), support))
@@ -48,38 +48,38 @@ def trimmed_enclosure(
 class TrimAlgebra:
     """The `Algebra` on atoms. `largest` is the most values that a law had before trimming."""
 
-    def __init__(self, size: int, is_late: bool, meter: WorkBudget) -> None:
-        self._size, self._is_late, self._meter = size, is_late, meter
+    def __init__(self, size: int, is_late: bool, budget: WorkBudget) -> None:
+        self._size, self._is_late, self._budget = size, is_late, budget
         self.largest = 0
 
     def tree(self, root: RandomTime, known: Mapping[RandomTime, tuple[Atoms, Atoms]]) -> Rough:
-        def step(span: RandomTime, parts: list[Rough]) -> Rough:
-            if isinstance(span, Mix) and parts:
-                first = self.plus(None, span.weights[0], parts[0])
-                return self.plus(first, span.weights[1], parts[1])
+        def step(term: RandomTime, parts: list[Rough]) -> Rough:
+            if isinstance(term, Mix) and parts:
+                first = self.plus(None, term.weights[0], parts[0])
+                return self.plus(first, term.weights[1], parts[1])
             if parts:
-                return self.maximum(*parts) if isinstance(span, Max) else self.sum(*parts)
-            if span in known:
-                return self._result(known[span][self._is_late])
+                return self.maximum(*parts) if isinstance(term, Max) else self.sum(*parts)
+            if term in known:
+                return self._result(known[term][self._is_late])
             law = (
-                discretized(span, self._size)[self._is_late]
-                if isinstance(span, Smooth)
-                else law_of(span)
+                discretized(term, self._size)[self._is_late]
+                if isinstance(term, Smooth)
+                else law_of(term)
             )
             assert law is not None
-            return self._result(law, (1, Rough(law, round_off_of(span))))
+            return self._result(law, (1, Rough(law, round_off_of(term))))
 
-        return compute([root], step, lambda span: () if span in known else span.parts)[0]
+        return compute([root], step, lambda term: () if term in known else term.parts)[0]
 
-    def leaf(self, span: RandomTime) -> Rough:
-        return self.tree(tree_behind(span), {})
+    def leaf(self, term: RandomTime) -> Rough:
+        return self.tree(tree_behind(term), {})
 
     def sum(self, first: Rough, second: Rough) -> Rough:
         pieces, held = [], 0
         for piece in sum_pieces(first.law, second.law, self._size, self._is_late):
             pieces.append(piece)
             held += len(piece.law.times)
-            self._meter.spent += CALL + 2 * len(piece.law.times)
+            self._budget.spent += CALL + 2 * len(piece.law.times)
             if held > MAX_SUPPORT:
                 raise TooFineError
         self.largest = max(self.largest, held)
@@ -117,7 +117,7 @@ class TrimAlgebra:
     def _result(self, law: Atoms, *sources: tuple[float, Rough]) -> Rough:
         if not (held := law.masses > 0).all():  # products of tiny masses underflow
             law = Atoms(law.times[held], law.masses[held])
-        self._meter.spent += CALL + 3 * len(law.times)
+        self._budget.spent += CALL + 3 * len(law.times)
         self.largest = max(self.largest, len(law.times))
         round_off = sum(weight * source.round_off for weight, source in sources)
         blur = sum(weight * source.blur for weight, source in sources)

@@ -1,4 +1,4 @@
-"""Laws on whole grid steps, for the inside of a knot. Nothing is rounded here.
+"""Laws on whole grid steps, for the inside of a subnetwork. Nothing is rounded here.
 
 Far tails are dropped rather than moved, so whatever mass is missing at the end is what to charge.
 """
@@ -30,7 +30,7 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class _Residual:
-    """The true value of a deferred span, less that of its stand-in."""
+    """The true value of a deferred time, less that of its stand-in."""
 
     law: "Cells"
 
@@ -42,12 +42,12 @@ Cells: TypeAlias = dict[tuple[_Residual, ...], Row]
 class CellAlgebra:
     """The `Algebra` on cells. `round_off` is the largest error that one operation left."""
 
-    def __init__(self, leaves: Mapping[RandomTime, Row], tail: float, meter: WorkBudget) -> None:
-        self._leaves, self._tail, self._meter = leaves, tail, meter
+    def __init__(self, leaves: Mapping[RandomTime, Row], tail: float, budget: WorkBudget) -> None:
+        self._leaves, self._tail, self._budget = leaves, tail, budget
         self.round_off = 0.0
 
-    def leaf(self, span: RandomTime) -> Cells:
-        return {(): self._leaves[span]}
+    def leaf(self, term: RandomTime) -> Cells:
+        return {(): self._leaves[term]}
 
     def sum(self, first: Cells, second: Cells) -> Cells:
         rows, round_off = [], 0.0
@@ -58,7 +58,7 @@ class CellAlgebra:
                 rows.append((key + other_key, self._cut(Row(row.start + other.start, masses))))
                 round_off += error
                 is_shift = min(len(row.masses), len(other.masses)) == 1
-                self._meter.spent += CALL + len(masses) / (8 if is_shift else 1)
+                self._budget.spent += CALL + len(masses) / (8 if is_shift else 1)
         self.round_off = max(self.round_off, round_off)
         return _gathered(rows)
 
@@ -77,7 +77,7 @@ class CellAlgebra:
                     ahead[: len(beaten)] *= beaten[: len(ahead)]
                     ahead[len(beaten) :] *= cdf[-1]
                     rows.append((key, Row(begin, ahead)))
-                self._meter.spent += CALL + len(row.masses) / 4
+                self._budget.spent += CALL + len(row.masses) / 4
         cut = {key: self._cut(row) for key, row in _gathered(rows).items()}
         # A row that hardly ever wins would cost as much as any other from here on.
         return {key: row for key, row in cut.items() if row.masses.sum() > self._tail} or cut
@@ -97,7 +97,7 @@ class CellAlgebra:
                 if (begin := max(low, row.start)) < min(high, row.stop)
             }
             pieces.append((share, rows))
-        self._meter.spent += CALL * len(pieces) + len(masses) / 2
+        self._budget.spent += CALL * len(pieces) + len(masses) / 2
         return pieces or [(1.0, law)]
 
     def plus(self, mixture: Cells | None, weight: float, law: Cells) -> Cells:

@@ -23,12 +23,17 @@ from planspan.engine.expression.random_times import (
     law_of,
     round_off_of,
 )
-from planspan.engine.expression.summary_statistics import outlines
+from planspan.engine.expression.summary_statistics import summaries
 from planspan.engine.network.conditioning import Side
-from planspan.engine.network.node_reduction import tree_behind, untangled
+from planspan.engine.network.node_reduction import node_reduced, tree_behind
 from planspan.engine.network.series_parallel import ends
-from planspan.engine.network.slicing import Treatment, tangle_of
-from planspan.engine.network.subnetworks import Subnetwork, knot_weights, substituted, with_spans
+from planspan.engine.network.slicing import Treatment, shared_group
+from planspan.engine.network.subnetworks import (
+    Subnetwork,
+    subnetwork_weights,
+    substituted,
+    with_durations,
+)
 from planspan.engine.pmf import atoms
 from planspan.engine.pmf.atoms import Atoms
 from planspan.engine.pmf.multiscale import Rough
@@ -36,22 +41,22 @@ from planspan.engine.pmf.multiscale import Rough
 _MOST_OUTCOMES = 2_000_000
 
 
-def exact_law(span: RandomTime, limit: int = MAX_SUPPORT) -> tuple[Atoms, float]:
+def exact_law(term: RandomTime, limit: int = MAX_SUPPORT) -> tuple[Atoms, float]:
     """The law of a condensed tree of finite laws, and a cap on the round-off in its CDF.
 
     Raises `LimitError` rather than handle more than `limit` values in one step.
     """
-    if law := law_of(span):
-        return law, round_off_of(span)
+    if law := law_of(term):
+        return law, round_off_of(term)
     cells = min(limit, MAX_CELLS)
-    step = tree_lattice([span], (span.high - span.low) / cells)
+    step = tree_lattice([term], (term.high - term.low) / cells)
     try:
-        return _by_pairs(span, limit if step is None else min(limit, 200_000))
+        return _by_pairs(term, limit if step is None else min(limit, 200_000))
     except LimitError:
         if step is None:
             raise
     try:
-        (gridded,) = on_grid([span], Grid(step, 0.0, is_lattice=True), WorkBudget(0))
+        (gridded,) = on_grid([term], Grid(step, 0.0, is_lattice=True), WorkBudget(0))
     except TooFineError:
         raise LimitError(f"a sum needs more than {cells:,} values") from None
     held = np.flatnonzero(gridded.masses)
@@ -60,7 +65,7 @@ def exact_law(span: RandomTime, limit: int = MAX_SUPPORT) -> tuple[Atoms, float]
     ), gridded.losses.round_off
 
 
-def _by_pairs(span: RandomTime, limit: int) -> tuple[Atoms, float]:
+def _by_pairs(term: RandomTime, limit: int) -> tuple[Atoms, float]:
     handled = 0
 
     def step(node: RandomTime, parts: list[RandomTime]) -> RandomTime:
@@ -77,63 +82,68 @@ def _by_pairs(span: RandomTime, limit: int) -> tuple[Atoms, float]:
             raise LimitError(f"the support needs {needed:,} values; the limit is {limit:,}")
         return exactly(dataclasses.replace(node, parts=tuple(parts)))
 
-    whole = compute([span], step)[0]
+    whole = compute([term], step)[0]
     law = law_of(whole)
     assert law is not None
     return law, round_off_of(whole)
 
 
-def without_knots(span: RandomTime, condense: Condenser, work: float) -> RandomTime:
-    """An equal tree, from all outcomes or all values of the shared spans. Raises `LimitError`."""
-    meter = WorkBudget(work)
-    laws = {knot: _knot_law(knot, condense, meter) for knot in knot_weights(span)}
-    return substituted(span, laws)
+def without_subnetworks(term: RandomTime, condense: Condenser, work: float) -> RandomTime:
+    """An equal tree, from all outcomes or all values of the shared times. Raises `LimitError`."""
+    budget = WorkBudget(work)
+    laws = {
+        subnetwork: _subnetwork_law(subnetwork, condense, budget)
+        for subnetwork in subnetwork_weights(term)
+    }
+    return substituted(term, laws)
 
 
 def enumerated(
-    knot: Subnetwork, condense: Condenser, most: float, meter: WorkBudget
+    subnetwork: Subnetwork, condense: Condenser, most: float, budget: WorkBudget
 ) -> RandomTime | None:
-    """The knot's law from a list of all its outcomes, or `None` if there may be over `most`."""
-    spans = [*map(condense, knot.parts)]
-    if math.prod(float(shape.values) for shape in outlines(spans)) > most:
+    """The law from a list of all outcomes, or `None` if there may be over `most`."""
+    terms = [*map(condense, subnetwork.parts)]
+    if math.prod(float(shape.values) for shape in summaries(terms)) > most:
         return None
-    source, sink = ends(knot.network)
+    source, sink = ends(subnetwork.network)
     reached, masses, round_off = {source: np.zeros(())}, np.ones(()), 0.0
-    for (tail, head, _), (law, error) in zip(knot.network, map(exact_law, spans), strict=True):
+    for (tail, head, _), (law, error) in zip(
+        subnetwork.network, map(exact_law, terms), strict=True
+    ):
         # Each random arc gets a new leading axis, and earlier arrays broadcast along it.
         shape = (-1, *[1] * masses.ndim) if len(law.times) > 1 else ()
         masses, time = masses * law.masses.reshape(shape), reached[tail] + law.times.reshape(shape)
         reached[head] = np.maximum(reached.get(head, 0.0), time)
         round_off += error + atoms.STEP_ROUND_OFF
-    meter.spent += CALL * len(spans) + 8 * masses.size
+    budget.spent += CALL * len(terms) + 8 * masses.size
     held = masses > 0  # products of tiny masses underflow
     return finite(atoms.collect(reached[sink][held], masses[held]), round_off)
 
 
-def _knot_law(knot: Subnetwork, condense: Condenser, meter: WorkBudget) -> RandomTime:
-    if law := enumerated(knot, condense, min(meter.left / 8, _MOST_OUTCOMES), meter):
+def _subnetwork_law(subnetwork: Subnetwork, condense: Condenser, budget: WorkBudget) -> RandomTime:
+    if law := enumerated(subnetwork, condense, min(budget.left / 8, _MOST_OUTCOMES), budget):
         return law
-    network = tuple(with_spans(knot.network, [*map(condense, knot.parts)]))
-    algebra = _ExactAlgebra(meter)
+    network = tuple(with_durations(subnetwork.network, [*map(condense, subnetwork.parts)]))
+    algebra = _ExactAlgebra(budget)
     algebra.check(CALL * len(network) ** 2)
-    tangle = tangle_of(untangled(network, 0.0, 0.0, 0, meter), candidates=None)
-    treatments = dict.fromkeys(tangle.scopes, Treatment(slices=MAX_SUPPORT))
-    whole = Side(tangle, treatments, algebra, True, meter).law(tangle.root)
+    group = shared_group(node_reduced(network, 0.0, 0.0, 0, budget), candidates=None)
+    treatments = dict.fromkeys(group.scopes, Treatment(slices=MAX_SUPPORT))
+    whole = Side(group, treatments, algebra, True, budget).law(group.root)
     return finite(whole.law, whole.round_off)
 
 
 class _ExactAlgebra(TrimAlgebra):
     """Refuses where `TrimAlgebra` would approximate, or when the work runs out."""
 
-    def __init__(self, meter: WorkBudget) -> None:
-        super().__init__(MAX_SUPPORT, True, meter)
+    def __init__(self, budget: WorkBudget) -> None:
+        super().__init__(MAX_SUPPORT, True, budget)
 
     def check(self, work: float) -> None:
-        if work > self._meter.left:
+        if work > self._budget.left:
             raise LimitError("the graph has too many combinations of shared durations")
 
-    def leaf(self, span: RandomTime) -> Rough:
-        return Rough(*exact_law(tree_behind(span)))
+    def leaf(self, term: RandomTime) -> Rough:
+        return Rough(*exact_law(tree_behind(term)))
 
     def sum(self, first: Rough, second: Rough) -> Rough:
         self.check(2 * len(first.law.times) * len(second.law.times))

@@ -1,6 +1,7 @@
 """The grid regime: round each leaf once, compute on the grid, and account for the rounding.
 
-The true time is the grid time plus an error, which `drift` bounds. So one array gives both sides.
+The true time is the grid time plus a rounding error with a known bound. So one array gives both
+sides.
 """
 
 import math
@@ -21,7 +22,7 @@ from planspan.engine.pmf import rounding_error
 from planspan.engine.pmf.atoms import Atoms, cumulative, histogram
 from planspan.engine.pmf.convolution import UNIT_ROUND_OFF, convolve
 from planspan.engine.pmf.enclosures import Enclosure, common, widened
-from planspan.engine.pmf.rounding_error import NO_DRIFT, RoundingError
+from planspan.engine.pmf.rounding_error import NO_ERROR, RoundingError
 
 # A transform needs several arrays of this many cells.
 MAX_CELLS = MAX_SUPPORT * 3 // 5
@@ -49,7 +50,7 @@ class Gridded(NamedTuple):
 
     origin: float
     masses: Floats
-    drift: RoundingError
+    rounding: RoundingError
     losses: Losses
 
 
@@ -62,30 +63,30 @@ class Grid:
     is_lattice: bool = False
 
 
-def on_grid(roots: Sequence[RandomTime], grid: Grid, meter: WorkBudget) -> list[Gridded]:
+def on_grid(roots: Sequence[RandomTime], grid: Grid, budget: WorkBudget) -> list[Gridded]:
     """The grid laws of condensed expressions. Raises `TooFineError`."""
 
-    def step(span: RandomTime, parts: list[Gridded]) -> Gridded:
+    def step(term: RandomTime, parts: list[Gridded]) -> Gridded:
         if not parts:
-            law = _leaf(span, grid)
-        elif isinstance(span, Mix):
-            law = _mixture(parts[0], parts[1], (span.weights[0], span.weights[1]), grid)
-        elif isinstance(span, Max):
+            law = _leaf(term, grid)
+        elif isinstance(term, Mix):
+            law = _mixture(parts[0], parts[1], (term.weights[0], term.weights[1]), grid)
+        elif isinstance(term, Max):
             law = _clamped(_maximum(parts[0], parts[1], grid), grid)
         else:
             law = _sum(parts[0], parts[1], grid)
-        meter.spent += CALL + len(law.masses)
+        budget.spent += CALL + len(law.masses)
         return law
 
     return compute(roots, step)
 
 
-def enclosure_of(span: RandomTime, law: Gridded, step: float, risk: float) -> Enclosure:
-    """Both sides for `span`: the grid CDF, moved earlier and later by the rounding error's range.
+def enclosure_of(term: RandomTime, law: Gridded, step: float, risk: float) -> Enclosure:
+    """Both sides for `term`: the grid CDF, moved earlier and later by the rounding error's range.
 
     The error leaves that range with probability at most `risk`, which is charged.
     """
-    error, risk = rounding_error.likely_range(law.drift, risk)
+    error, risk = rounding_error.likely_range(law.rounding, risk)
     lag = math.ceil(error.upper - error.lower)
     check_size(len(law.masses) + lag)
     cdf = cumulative(law.masses)
@@ -97,42 +98,42 @@ def enclosure_of(span: RandomTime, law: Gridded, step: float, risk: float) -> En
     owed = charges.owed(Charges(tails=losses.tails, rounding=risk, round_off=losses.round_off))
 
     mean = law.origin + float(places[: len(cdf)].dot(law.masses)) * step
-    bias, noise = rounding_error.mean_range(law.drift), 2 * losses.round_off * len(cdf) * step
+    bias, noise = rounding_error.mean_range(law.rounding), 2 * losses.round_off * len(cdf) * step
     means = Interval(
         mean + bias.lower * step - losses.raised - noise,
         mean + bias.upper * step + losses.lowered + noise,
     )
-    support = Interval(span.low, span.high)
+    support = Interval(term.low, term.high)
     return Enclosure(widened(band, owed, owed, support), common(means, support))
 
 
-def _leaf(span: RandomTime, grid: Grid) -> Gridded:
-    if isinstance(span, Smooth):
-        return _smooth_leaf(span, grid)
-    if not isinstance(span, Finite):
-        return Gridded(span.low, np.ones(1), NO_DRIFT, Losses())
-    times, masses = span.atoms
+def _leaf(term: RandomTime, grid: Grid) -> Gridded:
+    if isinstance(term, Smooth):
+        return _smooth_leaf(term, grid)
+    if not isinstance(term, Finite):
+        return Gridded(term.low, np.ones(1), NO_ERROR, Losses())
+    times, masses = term.atoms
     losses = Losses()
     if min(masses[0], masses[-1]) <= grid.tail:
-        kept, losses = _kept_range(span.atoms, span.atoms, grid.tail)
+        kept, losses = _kept_range(term.atoms, term.atoms, grid.tail)
         times = times.clip(*kept)
     check_size((times[-1] - times[0]) / grid.step)
     places = (times - times[0]) / grid.step
     cells = np.rint(places)
-    error = NO_DRIFT if grid.is_lattice else rounding_error.of_errors(places - cells, masses)
-    losses = losses._replace(round_off=span.round_off)
+    error = NO_ERROR if grid.is_lattice else rounding_error.of_errors(places - cells, masses)
+    losses = losses._replace(round_off=term.round_off)
     return Gridded(float(times[0]), histogram(cells, masses), error, losses)
 
 
-def _smooth_leaf(span: Smooth, grid: Grid) -> Gridded:
-    (low, high), losses = _kept_range(span.early, span.late, grid.tail)
+def _smooth_leaf(term: Smooth, grid: Grid) -> Gridded:
+    (low, high), losses = _kept_range(term.early, term.late, grid.tail)
     check_size((high - low) / grid.step)
     edges = low + grid.step * np.arange(math.floor((high - low) / grid.step) + 2)
-    edges[0], edges[-1] = span.low, span.high
-    masses = cell_masses(span.law, edges.clip(max=span.high))
+    edges[0], edges[-1] = term.low, term.high
+    masses = cell_masses(term.law, edges.clip(max=term.high))
     # A unimodal density is a mixture of nested uniform ones. Each fills whole steps evenly, but
     # for a remainder that weighs no more than it puts into the three cells around the mode.
-    uneven = 3 * float(masses.max()) + 2 * losses.tails if span.is_unimodal else 1.0
+    uneven = 3 * float(masses.max()) + 2 * losses.tails if term.is_unimodal else 1.0
     return Gridded(low + grid.step / 2, masses, rounding_error.of_cells(uneven), losses)
 
 
@@ -171,11 +172,11 @@ def _clamped(law: Gridded, grid: Grid) -> Gridded:
     kept[-1] += above
     raised, lowered = below * first * grid.step, above * (len(masses) - 1 - last) * grid.step
     losses = law.losses.plus(Losses(max(below, above), raised, lowered))
-    return Gridded(law.origin + first * grid.step, kept, law.drift, losses)
+    return Gridded(law.origin + first * grid.step, kept, law.rounding, losses)
 
 
 def _sum(first: Gridded, second: Gridded, grid: Grid) -> Gridded:
-    origin, error = first.origin + second.origin, first.drift + second.drift
+    origin, error = first.origin + second.origin, first.rounding + second.rounding
     losses = first.losses.plus(second.losses)
     if len(second.masses) == 1:
         return Gridded(origin, first.masses, error, losses)
@@ -189,12 +190,12 @@ def _maximum(first: Gridded, second: Gridded, grid: Grid) -> Gridded:
     losses = first.losses.plus(second.losses)
     for ahead, behind in ((first, second), (second, first)):
         lead = (ahead.origin - behind.origin) / grid.step - (len(behind.masses) - 1)
-        if lead >= ahead.drift[1, -1] + behind.drift[0, -1]:
+        if lead >= ahead.rounding[1, -1] + behind.rounding[0, -1]:
             return ahead._replace(losses=losses)
     if len(first.masses) < len(second.masses):
         first, second = second, first
     offset, moved = _alignment(first, second, grid)
-    error = NO_DRIFT if grid.is_lattice else rounding_error.of_either(first.drift, moved)
+    error = NO_ERROR if grid.is_lattice else rounding_error.of_either(first.rounding, moved)
     start = max(offset, 0)
     cdf = np.ones(max(len(first.masses), offset + len(second.masses)) - start)
     for law, skipped in ((first, start), (second, start - offset)):
@@ -212,7 +213,9 @@ def _maximum(first: Gridded, second: Gridded, grid: Grid) -> Gridded:
 
 def _mixture(first: Gridded, second: Gridded, weights: tuple[float, float], grid: Grid) -> Gridded:
     offset, moved = _alignment(first, second, grid)
-    error = NO_DRIFT if grid.is_lattice else rounding_error.of_either(first.drift, moved, weights)
+    error = (
+        NO_ERROR if grid.is_lattice else rounding_error.of_either(first.rounding, moved, weights)
+    )
     start = min(offset, 0)
     size = max(len(first.masses), offset + len(second.masses)) - start
     check_size(size)
@@ -224,14 +227,14 @@ def _mixture(first: Gridded, second: Gridded, weights: tuple[float, float], grid
 
 
 def _alignment(first: Gridded, second: Gridded, grid: Grid) -> tuple[int, RoundingError]:
-    """Put `second` on the cells of `first`: where it starts, and its drift after that move."""
+    """Put `second` on the cells of `first`: where it starts, and its error after that move."""
     distance = (second.origin - first.origin) / grid.step
     if abs(distance) > 2**40:
         raise TooFineError
     offset = round(
-        distance + rounding_error.center(second.drift) - rounding_error.center(first.drift)
+        distance + rounding_error.center(second.rounding) - rounding_error.center(first.rounding)
     )
-    return offset, rounding_error.shifted(second.drift, distance - offset)
+    return offset, rounding_error.shifted(second.rounding, distance - offset)
 
 
 def check_size(cells: float) -> None:

@@ -42,23 +42,23 @@ class Condenser:
         self._done: dict[RandomTime, RandomTime] = {}
         self._sums: dict[tuple[RandomTime, RandomTime], RandomTime] = {}
 
-    def __call__(self, span: RandomTime) -> RandomTime:
-        return compute([span], self._step, operands, self._done)[0]
+    def __call__(self, term: RandomTime) -> RandomTime:
+        return compute([term], self._step, operands, self._done)[0]
 
-    def _step(self, span: RandomTime, parts: list[RandomTime]) -> RandomTime:
+    def _step(self, term: RandomTime, parts: list[RandomTime]) -> RandomTime:
         if not parts:
-            return span
-        if isinstance(span, Mix):
-            condensed = self._mixture(span.weights, parts)
+            return term
+        if isinstance(term, Mix):
+            condensed = self._mixture(term.weights, parts)
         else:
-            condensed = self._maximum(parts) if isinstance(span, Max) else self._sum(parts)
+            condensed = self._maximum(parts) if isinstance(term, Max) else self._sum(parts)
         self._done[condensed] = condensed
         return condensed
 
     def _sum(self, parts: Sequence[RandomTime]) -> RandomTime:
         shift = sum(part.low for part in parts if part.is_fixed)
         groups: list[RandomTime] = []
-        # Equal spans end up side by side, where their sums coincide and stay small.
+        # Equal terms end up side by side, where their sums coincide and stay small.
         for part in sorted((p for p in parts if not p.is_fixed), key=_finite_first):
             if groups and self._fits(groups[-1], part):
                 groups[-1] = self._added(groups[-1], part)
@@ -110,19 +110,19 @@ class Condenser:
         return cases[0][1]
 
 
-def _finite_first(span: RandomTime) -> tuple[bool, float]:
-    return not isinstance(span, Finite), span.variance
+def _finite_first(term: RandomTime) -> tuple[bool, float]:
+    return not isinstance(term, Finite), term.variance
 
 
-def exactly(span: RandomTime) -> RandomTime:
+def exactly(term: RandomTime) -> RandomTime:
     """A sum, maximum or mixture of finite laws, as one finite law."""
-    laws = [law for part in span.parts if (law := law_of(part))]
-    weights = weights_of(span)
-    if isinstance(span, Mix):
+    laws = [law for part in term.parts if (law := law_of(part))]
+    weights = weights_of(term)
+    if isinstance(term, Mix):
         law = atoms.mix(weights, laws)
     else:
-        law = atoms.maximum(laws) if isinstance(span, Max) else atoms.add(*laws)
-    errors = (round_off_of(part) + atoms.STEP_ROUND_OFF / 2 for part in span.parts)
+        law = atoms.maximum(laws) if isinstance(term, Max) else atoms.add(*laws)
+    errors = (round_off_of(part) + atoms.STEP_ROUND_OFF / 2 for part in term.parts)
     return finite(law, sum(map(operator.mul, weights, errors)))
 
 

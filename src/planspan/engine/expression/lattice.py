@@ -13,20 +13,20 @@ _ON_LATTICE = 1e-12
 
 
 def tree_lattice(roots: Sequence[RandomTime], finest: float) -> float | None:
-    spans = walk(roots)
-    return lattice_step(spans, finest, all(isinstance(s, Sum) for s in spans if s.parts))
+    terms = walk(roots)
+    return lattice_step(terms, finest, all(isinstance(s, Sum) for s in terms if s.parts))
 
 
 def lattice_step(
-    spans: Collection[RandomTime], finest: float, is_sum: bool = False
+    terms: Collection[RandomTime], finest: float, is_sum: bool = False
 ) -> float | None:
     """The coarsest common step of these subexpressions, unless it is below `finest`.
 
     A plain sum needs a common step only for each term's values above its lowest.
     """
-    if any(isinstance(span, Smooth) for span in spans):
+    if any(isinstance(term, Smooth) for term in terms):
         return None
-    leaves = [span for span in spans if not span.parts]
+    leaves = [term for term in terms if not term.parts]
     columns = [s.atoms.times if isinstance(s, Finite) else np.array([s.low]) for s in leaves]
     # Most inputs have no lattice, which a few values show at once.
     for chosen in ([column[:3] for column in columns[:8]], columns):

@@ -1,7 +1,7 @@
-"""The engine's expressions: random spans of time built from sums, maxima and mixtures.
+"""The engine's expressions: random times built from sums, maxima and mixtures.
 
-Every occurrence of a span is an independent copy, so expressions share subexpressions freely and
-each is evaluated once. Spans are never changed after they are made.
+Every occurrence of a term is an independent copy, so expressions share subexpressions freely and
+each is evaluated once. Terms are never changed after they are made.
 """
 
 import math
@@ -73,23 +73,23 @@ def finite(atoms: Atoms, round_off: float = 0.0) -> RandomTime:
     return Finite(float(times[0]), float(times[-1]), mean, variance, (), atoms, round_off)
 
 
-def has_law(span: RandomTime) -> bool:
-    return isinstance(span, Finite) or (not span.parts and span.is_fixed)
+def has_law(term: RandomTime) -> bool:
+    return isinstance(term, Finite) or (not term.parts and term.is_fixed)
 
 
-def law_of(span: RandomTime) -> Atoms | None:
-    """The span's finite law, if it is known."""
-    if isinstance(span, Finite):
-        return span.atoms
-    return Atoms(np.array([span.low]), np.ones(1)) if span.is_fixed else None
+def law_of(term: RandomTime) -> Atoms | None:
+    """The term's finite law, if it is known."""
+    if isinstance(term, Finite):
+        return term.atoms
+    return Atoms(np.array([term.low]), np.ones(1)) if term.is_fixed else None
 
 
-def round_off_of(span: RandomTime) -> float:
-    return span.round_off if isinstance(span, Finite) else 0.0
+def round_off_of(term: RandomTime) -> float:
+    return term.round_off if isinstance(term, Finite) else 0.0
 
 
 def total(parts: Sequence[RandomTime]) -> RandomTime:
-    """The sum of independent spans."""
+    """The sum of independent terms."""
     kept = [part for part in parts if part.high]
     if len(kept) < 2:
         return kept[0] if kept else ZERO
@@ -103,7 +103,7 @@ def total(parts: Sequence[RandomTime]) -> RandomTime:
 
 
 def longest(parts: Sequence[RandomTime]) -> RandomTime:
-    """The maximum of independent spans, without those that can never exceed another."""
+    """The maximum of independent terms, without those that can never exceed another."""
     if not parts:
         return ZERO
     floor = max(range(len(parts)), key=lambda index: (parts[index].low, parts[index].high))
@@ -127,18 +127,18 @@ def mixture(weights: Sequence[float], parts: Sequence[RandomTime]) -> RandomTime
     return Mix(low, high, mean, variance, tuple(parts), tuple(weights))
 
 
-def weights_of(span: RandomTime) -> Sequence[float]:
-    """How often each part is used when the span is. Errors in the parts add up with these."""
-    return span.weights if isinstance(span, Mix) else [1.0] * len(span.parts)
+def weights_of(term: RandomTime) -> Sequence[float]:
+    """How often each part is used when the term is. Errors in the parts add up with these."""
+    return term.weights if isinstance(term, Mix) else [1.0] * len(term.parts)
 
 
-def rebuilt(span: RandomTime, parts: Sequence[RandomTime]) -> RandomTime:
-    """The same operation on other parts; the span itself when they are the same."""
-    if tuple(parts) == span.parts:
-        return span
-    if isinstance(span, Mix):
-        return mixture(span.weights, parts)
-    return total(parts) if isinstance(span, Sum) else longest(parts)
+def rebuilt(term: RandomTime, parts: Sequence[RandomTime]) -> RandomTime:
+    """The same operation on other parts; the term itself when they are the same."""
+    if tuple(parts) == term.parts:
+        return term
+    if isinstance(term, Mix):
+        return mixture(term.weights, parts)
+    return total(parts) if isinstance(term, Sum) else longest(parts)
 
 
 def _normal_maximum(
@@ -158,8 +158,8 @@ def _normal_maximum(
     return mean + gain, max(square - gain * gain, 0.0)
 
 
-def direct_parts(span: RandomTime) -> Sequence[RandomTime]:
-    return span.parts
+def direct_parts(term: RandomTime) -> Sequence[RandomTime]:
+    return term.parts
 
 
 def walk(
@@ -167,16 +167,16 @@ def walk(
     parts_of: Callable[[RandomTime], Sequence[RandomTime]] = direct_parts,
     known: Iterable[RandomTime] = (),
 ) -> dict[RandomTime, Sequence[RandomTime]]:
-    """Each distinct subexpression with its parts, parts first. Stops at `known` spans."""
+    """Each distinct subexpression with its parts, parts first. Stops at `known` terms."""
     done: dict[RandomTime, Sequence[RandomTime]] = {}
     stack: list[tuple[RandomTime, Sequence[RandomTime] | None]] = [(root, None) for root in roots]
     while stack:
-        span, parts = stack.pop()
+        term, parts = stack.pop()
         if parts is not None:
-            done[span] = parts
-        elif span not in done and span not in known:
-            parts = parts_of(span)
-            stack.append((span, parts))
+            done[term] = parts
+        elif term not in done and term not in known:
+            parts = parts_of(term)
+            stack.append((term, parts))
             stack.extend((part, None) for part in reversed(parts))
     return done
 
@@ -195,23 +195,23 @@ def compute(
     order = walk(roots, parts_of, values)
     last_user: dict[RandomTime, RandomTime | None] = {}
     if memo is None:
-        last_user = {part: span for span, parts in order.items() for part in parts}
+        last_user = {part: term for term, parts in order.items() for part in parts}
         last_user.update(dict.fromkeys(roots))
-    for span, parts in order.items():
-        values[span] = step(span, [values[part] for part in parts])
+    for term, parts in order.items():
+        values[term] = step(term, [values[part] for part in parts])
         if memo is None:
             for part in parts:
-                if last_user[part] is span:
+                if last_user[part] is term:
                     values.pop(part, None)
     return [values[root] for root in roots]
 
 
-def operands(span: RandomTime) -> Sequence[RandomTime]:
-    """The parts of a span, with sums inside a sum and maxima inside a maximum opened."""
-    kind = type(span)
+def operands(term: RandomTime) -> Sequence[RandomTime]:
+    """The parts of a term, with sums inside a sum and maxima inside a maximum opened."""
+    kind = type(term)
     if kind is not Sum and kind is not Max:
-        return span.parts
-    opened, stack = [], [span]
+        return term.parts
+    opened, stack = [], [term]
     while stack:
         part = stack.pop()
         if type(part) is kind:

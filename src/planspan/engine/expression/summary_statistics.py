@@ -28,34 +28,34 @@ class Summary(NamedTuple):
         return max(min(self.roundings, likely + 0.5), 1.0)
 
 
-def outlines(
+def summaries(
     roots: Sequence[RandomTime], memo: dict[RandomTime, Summary] | None = None
 ) -> list[Summary]:
-    return compute(roots, _outline, memo=memo)
+    return compute(roots, _summary, memo=memo)
 
 
-def _outline(span: RandomTime, parts: list[Summary]) -> Summary:
-    if isinstance(span, Finite):
-        times, masses = span.atoms
-        mean = mean_of(span.atoms)
+def _summary(term: RandomTime, parts: list[Summary]) -> Summary:
+    if isinstance(term, Finite):
+        times, masses = term.atoms
+        mean = mean_of(term.atoms)
         return Summary(Interval(mean, mean), 1, len(times), float(masses.max()), 1)
     if not parts:
-        ends = Interval(span.low, span.high)
-        return Summary(ends, 0, 1, 1.0, 0) if span.is_fixed else Summary(ends, 1, math.inf, 0.0, 1)
+        ends = Interval(term.low, term.high)
+        return Summary(ends, 0, 1, 1.0, 0) if term.is_fixed else Summary(ends, 1, math.inf, 0.0, 1)
     if len(parts) == 1:
         return parts[0]
     a, b = parts
     roundings, bias = max(a.roundings, b.roundings), max(a.bias, b.bias)
-    if isinstance(span, Mix):
-        p, q = span.weights
+    if isinstance(term, Mix):
+        p, q = term.weights
         mean_range = Interval(*(p * x + q * y for x, y in zip(a.mean, b.mean, strict=True)))
         arrays, peak = p * a.arrays + q * b.arrays, max(p * a.peak, q * b.peak)
         return Summary(mean_range, arrays, a.values + b.values, peak, roundings + 0.2, bias + 0.05)
     arrays = min(a.arrays + b.arrays + 1, 1e100)
     added = Interval(a.mean.lower + b.mean.lower, a.mean.upper + b.mean.upper)
-    if isinstance(span, Max):
-        mean_range = Interval(max(a.mean.lower, b.mean.lower), min(added.upper, span.high))
-        wins = _chance_ahead(*span.parts)
+    if isinstance(term, Max):
+        mean_range = Interval(max(a.mean.lower, b.mean.lower), min(added.upper, term.high))
+        wins = _chance_ahead(*term.parts)
         peak = max(a.peak * wins, b.peak * (1 - wins))
         # Two errors of like size give the worse of both. A much smaller one adds next to nothing.
         fewer = min(a.roundings, b.roundings)

@@ -1,8 +1,8 @@
-"""One side of an untangled knot, by conditioning on slices of its shared spans.
+"""One side of an node-reduced subnetwork, by conditioning on slices of its shared times.
 
 Within a slice the late side gives each use an independent copy. Path lengths rise with the shared
-span, so they are associated, and copies only raise their maximum (Dodin, 1985). The early side
-pins all uses but one to the slice's lowest value, or defers the span; both leave at most the
+term, so they are associated, and copies only raise their maximum (Dodin, 1985). The early side
+pins all uses but one to the slice's lowest value, or defers the term; both leave at most the
 length of a real path. A slice of one value loses nothing on either side.
 """
 
@@ -21,7 +21,7 @@ _Law = TypeVar("_Law")
 class Algebra(Protocol[_Law]):
     """Operations on independent laws that err, if at all, toward the side being computed."""
 
-    def leaf(self, span: RandomTime) -> _Law: ...
+    def leaf(self, term: RandomTime) -> _Law: ...
 
     def sum(self, first: _Law, second: _Law) -> _Law: ...
 
@@ -43,50 +43,50 @@ class Algebra(Protocol[_Law]):
 
 
 class Side(Generic[_Law]):
-    """Evaluates a tangle. Slices nest by scope, and only what depends on one is redone."""
+    """Evaluates a `SharedGroup`. Slices nest by scope, and only what depends on one is redone."""
 
     def __init__(
         self,
-        tangle: SharedGroup,
+        group: SharedGroup,
         treatments: Mapping[Shared, Treatment],
         algebra: Algebra[_Law],
         is_late: bool,
-        meter: WorkBudget,
+        budget: WorkBudget,
     ) -> None:
-        self._tangle, self._algebra, self._is_late, self._meter = tangle, algebra, is_late, meter
+        self._tangle, self._algebra, self._is_late, self._budget = group, algebra, is_late, budget
         self._treatments = treatments
         self._laws: dict[RandomTime, _Law] = {}
-        # For each shared span being conditioned on: the law of its side uses, and of its main use.
+        # For each shared time being conditioned on: the law of its side uses, and of its main use.
         self._bound: dict[RandomTime, tuple[_Law, _Law]] = {}
         self._waiting: dict[RandomTime, list[Shared]] = defaultdict(list)
-        for span, scope in tangle.scopes.items():
-            if span in treatments:
-                self._waiting[scope.top].append(span)
+        for term, scope in group.scopes.items():
+            if term in treatments:
+                self._waiting[scope.top].append(term)
 
     def law(self, root: RandomTime, weight: float = 1.0) -> _Law:
         """This side's law of `root`. `weight` compares the current case with an average one."""
 
-        def parts_of(span: RandomTime) -> Sequence[RandomTime]:
-            return () if self._waiting.get(span) else span.parts
+        def parts_of(term: RandomTime) -> Sequence[RandomTime]:
+            return () if self._waiting.get(term) else term.parts
 
-        def step(span: RandomTime, parts: list[_Law]) -> _Law:
-            if span in self._laws:
-                return self._laws[span]
-            if self._waiting.get(span):
-                return self._conditioned(span, weight)
-            return self._operation(span, parts)
+        def step(term: RandomTime, parts: list[_Law]) -> _Law:
+            if term in self._laws:
+                return self._laws[term]
+            if self._waiting.get(term):
+                return self._conditioned(term, weight)
+            return self._operation(term, parts)
 
         return compute([root], step, parts_of, self._laws)[0]
 
-    def _operation(self, span: RandomTime, parts: list[_Law]) -> _Law:
+    def _operation(self, term: RandomTime, parts: list[_Law]) -> _Law:
         algebra = self._algebra
-        if isinstance(span, Use):
-            if span.parts[0] in self._bound:
-                return self._bound[span.parts[0]][span.is_main]
-            return parts[0] if self._is_late or span.is_main else algebra.lowest(parts[0])
+        if isinstance(term, Use):
+            if term.parts[0] in self._bound:
+                return self._bound[term.parts[0]][term.is_main]
+            return parts[0] if self._is_late or term.is_main else algebra.lowest(parts[0])
         if len(parts) < 2:
-            return parts[0] if parts else algebra.leaf(span)
-        return algebra.maximum(*parts) if isinstance(span, Max) else algebra.sum(*parts)
+            return parts[0] if parts else algebra.leaf(term)
+        return algebra.maximum(*parts) if isinstance(term, Max) else algebra.sum(*parts)
 
     def _conditioned(self, top: RandomTime, weight: float) -> _Law:
         algebra, shared = self._algebra, self._waiting[top].pop(0)
@@ -94,7 +94,7 @@ class Side(Generic[_Law]):
         is_deferred &= not self._is_late
         # A light case earns fewer slices, and none once the budget is overdrawn.
         count = (
-            max(round(count * min(weight, 1) ** (1 / 3)), 1) if not self._meter.is_overdrawn else 1
+            max(round(count * min(weight, 1) ** (1 / 3)), 1) if not self._budget.is_overdrawn else 1
         )
         slices = algebra.slices(self.law(shared, weight), count)
         mixture = None
@@ -108,8 +108,8 @@ class Side(Generic[_Law]):
             mixture = algebra.plus(
                 mixture, share, algebra.revealed(case, main) if is_deferred else case
             )
-            for span in self._tangle.scopes[shared].body:
-                self._laws.pop(span, None)
+            for term in self._tangle.scopes[shared].body:
+                self._laws.pop(term, None)
         del self._bound[shared]
         self._waiting[top].insert(0, shared)
         assert mixture is not None

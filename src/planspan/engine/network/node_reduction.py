@@ -1,8 +1,8 @@
-"""Writing a knot as sums and maxima in which some subexpressions are shared.
+"""Node reduction: writing a subnetwork as sums and maxima in which some times are shared.
 
 An event with a single arc on one side is removed by handing that arc to each branch on the other
-side. The result equals the knot whatever the order. A seeded sample only picks an order in which
-the sharing matters little, and estimates how much it does.
+side. Every path keeps its arcs, so the longest is the same whatever the order. A seeded sample only
+picks an order in which the sharing matters little, and estimates how much it does.
 """
 
 import functools
@@ -31,18 +31,18 @@ from planspan.engine.expression.random_times import (
     walk,
 )
 from planspan.engine.network.series_parallel import Arc, Network, ends, reduced
-from planspan.engine.network.subnetworks import with_spans
+from planspan.engine.network.subnetworks import with_durations
 
 # One pass removes about one in this many of the events that it could remove.
 _BATCH = 8
-# Past this many arcs looked at, a dense knot is finished in plain topological order.
+# Past this many arcs looked at, a dense subnetwork is finished in plain topological order.
 _PATIENCE = 60_000
-# So is a knot of more arcs than this, since weighing its options takes quadratic time.
+# So is a subnetwork of more arcs than this, since weighing its options takes quadratic time.
 _LARGEST = 10_000
 
 
 class Sensitivity(NamedTuple):
-    """Estimates of how far the mean moves if a shared span is copied, pinned or deferred."""
+    """Estimates of how far the mean moves if a shared time is copied, pinned or deferred."""
 
     copied: float
     pinned: float
@@ -51,16 +51,20 @@ class Sensitivity(NamedTuple):
 
 @dataclass(slots=True, eq=False)
 class Input(RandomTime):
-    """An arc of the knot, independent of all others."""
+    """An arc of the subnetwork, independent of all others."""
 
-    span: RandomTime
+    duration: RandomTime
+
+    @property
+    def span(self) -> RandomTime:
+        return self.duration
 
 
 @dataclass(slots=True, eq=False)
 class Shared(RandomTime):
     """Its one part, drawn once for all its uses. No path has two uses of it."""
 
-    stakes: Sensitivity
+    sensitivity: Sensitivity
 
 
 @dataclass(slots=True, eq=False)
@@ -82,13 +86,13 @@ class _Option(NamedTuple):
     cost: float
     fork: _Fork
     main: int
-    stakes: Sensitivity
+    sensitivity: Sensitivity
 
 
-def untangled(
-    network: Network, tilt: float, tolerance: float, seed: int, meter: WorkBudget
+def node_reduced(
+    network: Network, tilt: float, tolerance: float, seed: int, budget: WorkBudget
 ) -> RandomTime:
-    """The knot as binary sums and maxima of inputs, constants and uses of shared spans.
+    """The subnetwork as binary sums and maxima of inputs, constants and uses of shared times.
 
     `tilt` weights late runs (or early ones, if negative) for a deadline in a tail. A sensitivity
     below `tolerance` is not worth conditioning on. A `seed` other than 0 varies the order.
@@ -96,64 +100,64 @@ def untangled(
     generator = np.random.default_rng(seed)
     runs = _Runs(min(max(30_000 // len(network), 128), 2048), tolerance, generator)
     inputs = [s if s.is_fixed else Input(*_summary(s), (), s) for _, _, s in network]
-    network, looked = tuple(with_spans(network, inputs)), 0
+    network, looked = tuple(with_durations(network, inputs)), 0
     while 1 < len(network) <= _LARGEST and looked < _PATIENCE:
         looked += len(network)
-        meter.spent += 4 * CALL * (2 + len(network))
-        options = _options(network, runs.of([arc.span for arc in network]), tilt)
+        budget.spent += 4 * CALL * (2 + len(network))
+        options = _options(network, runs.of([arc.duration for arc in network]), tilt)
         noise = generator.lognormal(0, 1.5 if seed else 0, len(options))
         order = np.argsort(noise * [option.cost for option in options], kind="stable")
         network = _bypassed(network, [options[i] for i in order[: 1 + len(options) // _BATCH]])
-    meter.spent += 4 * CALL * (len(network) - 1)
+    budget.spent += 4 * CALL * (len(network) - 1)
     return _binary(_forward(network))
 
 
 def tree_behind(leaf: RandomTime) -> RandomTime:
     """The tree that an input or a constant stands for."""
-    return leaf.span if isinstance(leaf, Input) else leaf
+    return leaf.duration if isinstance(leaf, Input) else leaf
 
 
-def _summary(span: RandomTime) -> tuple[float, float, float, float]:
-    return span.low, span.high, span.mean, span.variance
+def _summary(term: RandomTime) -> tuple[float, float, float, float]:
+    return term.low, term.high, term.mean, term.variance
 
 
 class _Runs:
-    """Two rows of runs for each span. They agree on the shared spans worth conditioning on."""
+    """Two rows of runs for each term. They agree on the shared times worth conditioning on."""
 
     def __init__(self, count: int, tolerance: float, generator: np.random.Generator) -> None:
         self._shape, self._tolerance, self._generator = (2, count), tolerance, generator
         self._runs: dict[RandomTime, Floats] = {}
         self._laws: dict[RandomTime, Floats] = {}
 
-    def of(self, spans: Sequence[RandomTime]) -> Floats:
-        return np.array(compute(spans, self._step, memo=self._runs))
+    def of(self, terms: Sequence[RandomTime]) -> Floats:
+        return np.array(compute(terms, self._step, memo=self._runs))
 
-    def _step(self, span: RandomTime, parts: list[Floats]) -> Floats:
-        if isinstance(span, Input):
-            law = compute([span.span], self._drawn, memo=self._laws)[0]
+    def _step(self, term: RandomTime, parts: list[Floats]) -> Floats:
+        if isinstance(term, Input):
+            law = compute([term.duration], self._drawn, memo=self._laws)[0]
             return self._generator.permutation(law).reshape(self._shape)
-        if isinstance(span, Shared) and _cost(span.stakes) > self._tolerance:
+        if isinstance(term, Shared) and _cost(term.sensitivity) > self._tolerance:
             return parts[0][[0, 0]]
         if not parts:
-            return np.full(self._shape, span.low)
-        return functools.reduce(np.maximum if isinstance(span, Max) else np.add, parts)
+            return np.full(self._shape, term.low)
+        return functools.reduce(np.maximum if isinstance(term, Max) else np.add, parts)
 
-    def _drawn(self, span: RandomTime, parts: list[Floats]) -> Floats:
+    def _drawn(self, term: RandomTime, parts: list[Floats]) -> Floats:
         count = math.prod(self._shape)
-        if isinstance(span, Finite | Smooth):
-            times, masses = span.atoms if isinstance(span, Finite) else span.early
+        if isinstance(term, Finite | Smooth):
+            times, masses = term.atoms if isinstance(term, Finite) else term.early
             return times[masses[:-1].cumsum().searchsorted((np.arange(count) + 0.5) / count)]
         if not parts:
-            return np.full(count, span.low)
+            return np.full(count, term.low)
         rows = [parts[0], *map(self._generator.permutation, parts[1:])]
-        if isinstance(span, Mix):
-            cases = np.cumsum(span.weights[:-1]).searchsorted(self._generator.random(count))
+        if isinstance(term, Mix):
+            cases = np.cumsum(term.weights[:-1]).searchsorted(self._generator.random(count))
             return np.asarray(np.array(rows)[cases, np.arange(count)])
-        return functools.reduce(np.maximum if isinstance(span, Max) else np.add, rows)
+        return functools.reduce(np.maximum if isinstance(term, Max) else np.add, rows)
 
 
-def _cost(stakes: Sensitivity) -> float:
-    return stakes.copied + min(stakes.pinned, stakes.deferred)
+def _cost(sensitivity: Sensitivity) -> float:
+    return sensitivity.copied + min(sensitivity.pinned, sensitivity.deferred)
 
 
 def _options(network: Network, lengths: Floats, tilt: float) -> list[_Option]:
@@ -168,22 +172,24 @@ def _options(network: Network, lengths: Floats, tilt: float) -> list[_Option]:
         avoiding = through[(tails < fork.event) & (heads > fork.event)].max(axis=0, initial=0.0)
         drawn, other = lengths[fork.shared]
         rests = through[fork.branches] - drawn
-        spread = math.sqrt(network[fork.shared].span.variance) or 1e-300
+        spread = math.sqrt(network[fork.shared].duration.variance) or 1e-300
         # Smooth, so that branches too rare for the sample are still told apart.
         nearness = (
             (1 + (makespan - through[fork.branches]) / (2 * spread + 1e-9 * makespan)) ** -8
         ).dot(weights)
         main = int(nearness.argmax())
         side = np.delete(rests, main, axis=0).max(axis=0)
-        stakes = _stakes(drawn, other, rests[main], side, avoiding).dot(weights)
+        sensitivity = _sensitivities(drawn, other, rests[main], side, avoiding).dot(weights)
         floor = spread * (0.002 * float(nearness.sum() - nearness[main]) + 1e-6)
-        estimate = Sensitivity(*(float(stake) + floor for stake in stakes))
+        estimate = Sensitivity(*(float(effect) + floor for effect in sensitivity))
         options.append(_Option(_cost(estimate), fork, fork.branches[main], estimate))
     return options
 
 
-def _stakes(drawn: Floats, other: Floats, main: Floats, side: Floats, avoiding: Floats) -> Floats:
-    """Per run, the three stakes: from the rest of the path on each branch, and the rival path."""
+def _sensitivities(
+    drawn: Floats, other: Floats, main: Floats, side: Floats, avoiding: Floats
+) -> Floats:
+    """Per run, a `Sensitivity`: from the rest of the path on each branch, and the rival path."""
 
     def makespan(on_main: Floats | float, on_side: Floats | float) -> Floats:
         return np.maximum(np.maximum(main + on_main, side + on_side), avoiding)
@@ -225,25 +231,25 @@ def _forks(network: Network) -> list[_Fork]:
     ]
 
 
-def _uses(span: RandomTime, stakes: Sensitivity, mains: Sequence[bool]) -> list[RandomTime]:
-    if span.is_fixed:
-        return [span] * len(mains)
-    shared = (Shared(*_summary(span), (span,), stakes),)
-    return [Use(*_summary(span), shared, is_main) for is_main in mains]
+def _uses(term: RandomTime, sensitivity: Sensitivity, mains: Sequence[bool]) -> list[RandomTime]:
+    if term.is_fixed:
+        return [term] * len(mains)
+    shared = (Shared(*_summary(term), (term,), sensitivity),)
+    return [Use(*_summary(term), shared, is_main) for is_main in mains]
 
 
 def _bypassed(network: Network, options: Sequence[_Option]) -> Network:
     """Remove the event of each option that has no arc in common with an earlier one."""
     untouched, added = dict(enumerate(network)), []
-    for _, fork, main, stakes in options:
+    for _, fork, main, sensitivity in options:
         if not all(index in untouched for index in (fork.shared, *fork.branches)):
             continue
         shared = untouched.pop(fork.shared)
-        uses = _uses(shared.span, stakes, [index == main for index in fork.branches])
+        uses = _uses(shared.duration, sensitivity, [index == main for index in fork.branches])
         for index, use in zip(fork.branches, uses, strict=True):
             branch = untouched.pop(index)
             first, last = (shared, branch) if shared.head == fork.event else (branch, shared)
-            added.append(Arc(first.tail, last.head, total((use, branch.span))))
+            added.append(Arc(first.tail, last.head, total((use, branch.duration))))
     return reduced([*untouched.values(), *added])
 
 
@@ -252,42 +258,59 @@ def _forward(network: Network) -> RandomTime:
     source, sink = ends(network)
     remaining, leaving = {sink: 0.0}, defaultdict(list)
     for arc in reversed(network):
-        remaining[arc.tail] = max(remaining.get(arc.tail, 0), arc.span.mean + remaining[arc.head])
+        remaining[arc.tail] = max(
+            remaining.get(arc.tail, 0), arc.duration.mean + remaining[arc.head]
+        )
         leaving[arc.tail].append(arc)
     arrivals: dict[int, list[RandomTime]] = defaultdict(list, {source: [ZERO]})
     for event, arcs in reversed(leaving.items()):
         time = longest(arrivals.pop(event))
-        main = max(arcs, key=lambda arc: arc.span.mean + remaining[arc.head])
-        stakes = Sensitivity(*[0.1 * math.sqrt(time.variance)] * 3)
-        for arc, use in zip(arcs, _uses(time, stakes, [a is main for a in arcs]), strict=True):
-            arrivals[arc.head].append(total((use, arc.span)))
+        main = max(arcs, key=lambda arc: arc.duration.mean + remaining[arc.head])
+        sensitivity = Sensitivity(*[0.1 * math.sqrt(time.variance)] * 3)
+        for arc, use in zip(arcs, _uses(time, sensitivity, [a is main for a in arcs]), strict=True):
+            arrivals[arc.head].append(total((use, arc.duration)))
     return longest(arrivals[sink])
 
 
 def _binary(root: RandomTime) -> RandomTime:
-    """Regroup so that conditioning on a span with high stakes repeats as little as possible."""
-    # Uses that could never be longest are gone, perhaps the main one too.
+    """The same expression in binary operations, with exactly one main use of each shared time.
+
+    The upper bound needs that use. Side uses take the lowest value that is left once the tails
+    are cut, so it is through the main use that the cut mass reaches the root and is charged.
+    Uses that could never be longest are gone by now, so the main one is chosen among those that
+    remain, and `_joined` drops no more. Sensitive parts are grouped so as to be redone least.
+    """
     uses: dict[RandomTime, list[Use]] = defaultdict(list)
-    for use in (span for span in walk([root]) if isinstance(span, Use)):
+    for use in (term for term in walk([root]) if isinstance(term, Use)):
         uses[use.parts[0]].append(use)
     mains = {max(group, key=lambda use: use.is_main) for group in uses.values()}
 
-    def step(span: RandomTime, parts: list[tuple[float, RandomTime]]) -> tuple[float, RandomTime]:
+    def step(term: RandomTime, parts: list[tuple[float, RandomTime]]) -> tuple[float, RandomTime]:
         if not parts:
-            return 0.0, span
-        stake = max(stake for stake, _ in parts)
-        if len(uses.get(span.parts[0] if isinstance(span, Use) else span, [])) == 1:
+            return 0.0, term
+        effect = max(effect for effect, _ in parts)
+        if len(uses.get(term.parts[0] if isinstance(term, Use) else term, [])) == 1:
             return parts[0]
-        if isinstance(span, Shared):
-            return max(stake, _cost(span.stakes)), Shared(
-                *_summary(span), (parts[0][1],), span.stakes
+        if isinstance(term, Shared):
+            return max(effect, _cost(term.sensitivity)), Shared(
+                *_summary(term), (parts[0][1],), term.sensitivity
             )
-        if isinstance(span, Use):
-            return stake, Use(*_summary(span), (parts[0][1],), span in mains)
-        join = total if isinstance(span, Sum) else longest
-        ordered = sorted(
-            parts, key=lambda part: (part[0], part[1].variance), reverse=join is longest
+        if isinstance(term, Use):
+            return effect, Use(*_summary(term), (parts[0][1],), term in mains)
+        kind = Sum if isinstance(term, Sum) else Max
+        ordered = sorted(parts, key=lambda part: (part[0], part[1].variance), reverse=kind is Max)
+        return effect, functools.reduce(
+            functools.partial(_joined, kind), (part for _, part in ordered)
         )
-        return stake, functools.reduce(lambda a, b: join((a, b)), (part for _, part in ordered))
 
     return compute([root], step, operands)[0][1]
+
+
+def _joined(kind: type[Sum | Max], first: RandomTime, second: RandomTime) -> RandomTime:
+    simplified = (total if kind is Sum else longest)((first, second))
+    if first.parts or second.parts:
+        return kind(*_summary(simplified), (first, second))
+    return simplified
+
+
+untangled = node_reduced

@@ -34,8 +34,8 @@ def pruned(network: Network, allowance: float) -> tuple[Network, float]:
     for remaining in range(_ROUNDS, 0, -1):
         if len(network) == 1:
             break
-        spans = [arc.span for arc in network]
-        moments = compute(spans, lambda s, parts: _log_moments(s, parts, rates), memo=generating)
+        terms = [arc.duration for arc in network]
+        moments = compute(terms, lambda s, parts: _log_moments(s, parts, rates), memo=generating)
         risks = _risks(network, np.array(moments))
         order = risks.argsort(kind="stable")
         # Early rounds take the cheap arcs only: the rest get cheaper as the network thins.
@@ -49,32 +49,35 @@ def pruned(network: Network, allowance: float) -> tuple[Network, float]:
 
 def _rates(network: Network) -> Floats:
     """Chernoff parameters in two rows: rising ones, and their negatives."""
-    spreads = sorted(math.sqrt(arc.span.variance) for arc in network if arc.span.variance) or [1.0]
+    spreads = sorted(
+        math.sqrt(arc.duration.variance) for arc in network if arc.duration.variance
+    ) or [1.0]
     largest = min(
-        30 / spreads[len(spreads) // 2], _LARGEST_EXPONENT / sum(arc.span.high for arc in network)
+        30 / spreads[len(spreads) // 2],
+        _LARGEST_EXPONENT / sum(arc.duration.high for arc in network),
     )
     smallest = min(3 / math.hypot(*spreads), largest)
     return np.outer((1, -1), np.geomspace(smallest, largest, _RATES))
 
 
-def _log_moments(span: RandomTime, parts: list[Floats], rates: Floats) -> Floats:
+def _log_moments(term: RandomTime, parts: list[Floats], rates: Floats) -> Floats:
     """Upper bounds on `log E[exp(rate * X)]`."""
-    if isinstance(span, Sum):
+    if isinstance(term, Sum):
         return np.asarray(sum(parts))
-    extreme = rates * ((span.high,), (span.low,))
-    if isinstance(span, Finite | Smooth):
-        laws = (span.late, span.early) if isinstance(span, Smooth) else (span.atoms, span.atoms)
+    extreme = rates * ((term.high,), (term.low,))
+    if isinstance(term, Finite | Smooth):
+        laws = (term.late, term.early) if isinstance(term, Smooth) else (term.atoms, term.atoms)
         scaled = [
             np.exp(row[:, None] * (law.times - end)).dot(law.masses)
-            for row, law, end in zip(rates, laws, (span.high, span.low), strict=True)
+            for row, law, end in zip(rates, laws, (term.high, term.low), strict=True)
         ]
         return np.asarray(np.log(np.array(scaled) + _UNDERFLOW) + extreme)
-    if isinstance(span, Max):
+    if isinstance(term, Max):
         stacked = np.array(parts)
         rising = np.minimum(np.logaddexp.reduce(stacked[:, 0]), extreme[0])
         return np.array((rising, stacked[:, 1].min(axis=0)))
-    if isinstance(span, Mix):
-        weighted = np.array(parts) + np.log(span.weights)[:, None, None]
+    if isinstance(term, Mix):
+        weighted = np.array(parts) + np.log(term.weights)[:, None, None]
         return np.asarray(np.logaddexp.reduce(weighted))
     return extreme
 

@@ -8,18 +8,18 @@ from planspan.engine.expression.random_times import ZERO, RandomTime, longest, t
 
 
 class Arc(NamedTuple):
-    """A span between two events. Events are numbered in a topological order."""
+    """A term between two events. Events are numbered in a topological order."""
 
     tail: int
     head: int
-    span: RandomTime
+    duration: RandomTime
 
 
 # Arcs sorted by tail, then head. The lowest event is the source and the highest the sink.
 Network: TypeAlias = tuple[Arc, ...]
 
 
-def network_of(spans: Sequence[RandomTime], predecessors: Sequence[Sequence[int]]) -> Network:
+def network_of(terms: Sequence[RandomTime], predecessors: Sequence[Sequence[int]]) -> Network:
     """The reduced network of a task graph.
 
     Tasks that wait for the same tasks start at one event, so a series-parallel order always
@@ -28,13 +28,13 @@ def network_of(spans: Sequence[RandomTime], predecessors: Sequence[Sequence[int]
     direct = without_implied(predecessors)
     starts: dict[tuple[int, ...], int] = {(): 0}
     arcs: list[Arc] = []
-    for index, (span, before) in enumerate(zip(spans, direct, strict=True)):
+    for index, (term, before) in enumerate(zip(terms, direct, strict=True)):
         if before not in starts:
             starts[before] = 2 * index + 1
             arcs.extend(Arc(2 * other + 2, starts[before], ZERO) for other in before)
-        arcs.append(Arc(starts[before], 2 * index + 2, span))
-    last = set(range(len(spans))).difference(*starts)
-    arcs.extend(Arc(2 * index + 2, 2 * len(spans) + 1, ZERO) for index in sorted(last))
+        arcs.append(Arc(starts[before], 2 * index + 2, term))
+    last = set(range(len(terms))).difference(*starts)
+    arcs.extend(Arc(2 * index + 2, 2 * len(terms) + 1, ZERO) for index in sorted(last))
     return reduced(arcs or [Arc(0, 1, ZERO)])
 
 
@@ -59,16 +59,16 @@ def without_implied(predecessors: Sequence[Sequence[int]]) -> list[tuple[int, ..
 
 
 def reduced(arcs: Iterable[Arc]) -> Network:
-    """Merge arcs in series and in parallel, and copy fixed spans past forks and joins.
+    """Merge arcs in series and in parallel, and copy fixed times past forks and joins.
 
     The longest path stays the same in every outcome.
     """
     leaving: dict[int, dict[int, RandomTime]] = defaultdict(dict)
     entering: dict[int, dict[int, RandomTime]] = defaultdict(dict)
 
-    def connect(tail: int, head: int, span: RandomTime) -> None:
+    def connect(tail: int, head: int, term: RandomTime) -> None:
         beside = leaving[tail].get(head)
-        leaving[tail][head] = entering[head][tail] = longest((beside, span)) if beside else span
+        leaving[tail][head] = entering[head][tail] = longest((beside, term)) if beside else term
 
     for arc in arcs:
         connect(*arc)
@@ -154,15 +154,15 @@ def long_paths(network: Network, count: int) -> list[list[int]]:
     source, sink = ends(network)
     before: dict[int, tuple[float, int]] = {source: (0.0, -1)}
     after: dict[int, tuple[float, int]] = {sink: (0.0, -1)}
-    for index, (tail, head, span) in enumerate(network):
-        length = before[tail][0] + span.mean
+    for index, (tail, head, term) in enumerate(network):
+        length = before[tail][0] + term.mean
         if head not in before or length > before[head][0]:
             before[head] = length, index
-    for index, (tail, head, span) in reversed(list(enumerate(network))):
-        length = after[head][0] + span.mean
+    for index, (tail, head, term) in reversed(list(enumerate(network))):
+        length = after[head][0] + term.mean
         if tail not in after or length > after[tail][0]:
             after[tail] = length, index
-    through = [before[tail][0] + span.mean + after[head][0] for tail, head, span in network]
+    through = [before[tail][0] + term.mean + after[head][0] for tail, head, term in network]
     paths: list[list[int]] = []
     covered: set[int] = set()
     for index in sorted(range(len(network)), key=lambda index: -through[index]):

@@ -1,4 +1,4 @@
-"""Knots: the parts of a network that no series or parallel step can take apart."""
+"""Subnetworks: the parts of a network that no series or parallel step can take apart."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -26,31 +26,31 @@ from planspan.engine.network.series_parallel import (
 
 @dataclass(slots=True, eq=False)
 class Subnetwork(RandomTime):
-    """The longest path of a network. Its parts are the spans of its arcs."""
+    """The longest path of a network. Its parts are the terms of its arcs."""
 
     network: Network
 
 
-def knotted(network: Network) -> RandomTime:
-    """The longest path of a reduced network, as one span."""
+def longest_path(network: Network) -> RandomTime:
+    """The longest path of a reduced network, as one term."""
     if len(network) == 1:
-        return network[0].span
+        return network[0].duration
     source, sink = ends(network)
     lows, highs = {source: 0.0}, {source: 0.0}
-    for tail, head, span in network:
-        lows[head] = max(lows.get(head, 0.0), lows[tail] + span.low)
-        highs[head] = max(highs.get(head, 0.0), highs[tail] + span.high)
+    for tail, head, term in network:
+        lows[head] = max(lows.get(head, 0.0), lows[tail] + term.low)
+        highs[head] = max(highs.get(head, 0.0), highs[tail] + term.high)
     if lows[sink] == highs[sink]:
         return constant(lows[sink])
-    usual = total([network[index].span for index in long_paths(network, 1)[0]])
-    parts = tuple(arc.span for arc in network)
+    usual = total([network[index].duration for index in long_paths(network, 1)[0]])
+    parts = tuple(arc.duration for arc in network)
     return Subnetwork(lows[sink], highs[sink], usual.mean, usual.variance, parts, network)
 
 
 def decomposed(network: Network) -> RandomTime:
-    """The longest path of a reduced network, with its knots as small as they can be."""
+    """The longest path of a reduced network, with its subnetworks as small as they can be."""
     if len(network) == 1:
-        return network[0].span
+        return network[0].duration
     # Pieces are listed parents first and joined in reverse, which needs no recursion.
     pieces, joins = [network], []
     for piece in pieces:
@@ -60,43 +60,46 @@ def decomposed(network: Network) -> RandomTime:
         parts = parts if len(parts) > 1 else []
         joins.append((join, range(len(pieces), len(pieces) + len(parts))))
         pieces.extend(parts)
-    spans: dict[int, RandomTime] = {}
+    terms: dict[int, RandomTime] = {}
     for index, (join, places) in reversed(list(enumerate(joins))):
-        spans[index] = (
-            join([spans[place] for place in places]) if places else knotted(pieces[index])
+        terms[index] = (
+            join([terms[place] for place in places]) if places else longest_path(pieces[index])
         )
-    return spans[0]
+    return terms[0]
 
 
-def with_spans(network: Network, spans: Sequence[RandomTime]) -> list[Arc]:
-    return [Arc(arc.tail, arc.head, span) for arc, span in zip(network, spans, strict=True)]
+def with_durations(network: Network, terms: Sequence[RandomTime]) -> list[Arc]:
+    return [Arc(arc.tail, arc.head, term) for arc, term in zip(network, terms, strict=True)]
 
 
-def with_parts(span: RandomTime, parts: Sequence[RandomTime]) -> RandomTime:
-    """`rebuilt`, for knots too."""
-    if isinstance(span, Subnetwork):
-        return decomposed(reduced(with_spans(span.network, parts)))
-    return rebuilt(span, parts)
+def with_parts(term: RandomTime, parts: Sequence[RandomTime]) -> RandomTime:
+    """`rebuilt`, for subnetworks too."""
+    if isinstance(term, Subnetwork):
+        return decomposed(reduced(with_durations(term.network, parts)))
+    return rebuilt(term, parts)
 
 
-def outside_knots(span: RandomTime) -> Sequence[RandomTime]:
-    return () if isinstance(span, Subnetwork) else span.parts
+def outside_subnetworks(term: RandomTime) -> Sequence[RandomTime]:
+    return () if isinstance(term, Subnetwork) else term.parts
 
 
-def knot_weights(root: RandomTime) -> dict[Subnetwork, float]:
-    """Each knot with the number of times that an outcome passes it, on average."""
-    order = walk([root], outside_knots)
+def subnetwork_weights(root: RandomTime) -> dict[Subnetwork, float]:
+    """Each subnetwork with the number of times that an outcome passes it, on average."""
+    order = walk([root], outside_subnetworks)
     weights = dict.fromkeys(order, 0.0) | {root: 1.0}
-    for span, parts in reversed(order.items()):
-        for part, share in zip(parts, weights_of(span), strict=False):
-            weights[part] += weights[span] * share
-    return {span: weight for span, weight in weights.items() if isinstance(span, Subnetwork)}
+    for term, parts in reversed(order.items()):
+        for part, share in zip(parts, weights_of(term), strict=False):
+            weights[part] += weights[term] * share
+    return {term: weight for term, weight in weights.items() if isinstance(term, Subnetwork)}
 
 
 def substituted(root: RandomTime, replacements: Mapping[Subnetwork, RandomTime]) -> RandomTime:
-    """The expression with each knot replaced."""
+    """The expression with each subnetwork replaced."""
 
-    def step(span: RandomTime, parts: list[RandomTime]) -> RandomTime:
-        return replacements[span] if isinstance(span, Subnetwork) else rebuilt(span, parts)
+    def step(term: RandomTime, parts: list[RandomTime]) -> RandomTime:
+        return replacements[term] if isinstance(term, Subnetwork) else rebuilt(term, parts)
 
-    return compute([root], step, outside_knots)[0]
+    return compute([root], step, outside_subnetworks)[0]
+
+
+knotted, knot_weights = longest_path, subnetwork_weights

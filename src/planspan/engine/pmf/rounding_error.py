@@ -1,6 +1,6 @@
 """Bounds on the error `E = true time - grid time` that rounding leaves, in grid steps.
 
-A drift has a row for `E` and a row for `-E`. Column `j` caps `log E[exp(r E)] / r` for the rate
+The bounds are a row for `E` and a row for `-E`. Column `j` caps `log E[exp(r E)] / r` for the rate
 `r = RATES[j]`, and the last column caps `E` itself.
 """
 
@@ -17,11 +17,11 @@ _RATES = np.geomspace(0.004, 40, 27)
 # The last rate stands for infinity.
 _INVERSE_RATES = np.append(1 / _RATES, 0.0)
 _SIGNS = np.array([[1.0], [-1.0]])
-NO_DRIFT: RoundingError = np.zeros((2, len(_INVERSE_RATES)))
+NO_ERROR: RoundingError = np.zeros((2, len(_INVERSE_RATES)))
 
 
 def of_errors(errors: Floats, masses: Floats) -> RoundingError:
-    """The drift of known errors, from their mean, variance and range (Bennett's lemma)."""
+    """The caps for known errors, from their mean, variance and range (Bennett's lemma)."""
     mean = float(errors.dot(masses))
     centered = errors - mean
     variance = float((centered * centered).dot(masses))
@@ -35,43 +35,43 @@ def of_errors(errors: Floats, masses: Floats) -> RoundingError:
 
 
 def of_cells(uneven: float) -> RoundingError:
-    """The drift of an error within half a step that is uniform but for a share `uneven`."""
+    """The caps for an error within half a step that is uniform but for a share `uneven`."""
     half = _RATES / 2
     share = min(uneven, 1.0)
     moments = (1 - share) * np.sinh(half) / half + share * np.exp(half)
     return np.tile(np.append(np.log(moments) / _RATES, 0.5), (2, 1))
 
 
-def shifted(drift: RoundingError, steps: float) -> RoundingError:
-    return np.asarray(drift + steps * _SIGNS)
+def shifted(rounding: RoundingError, steps: float) -> RoundingError:
+    return np.asarray(rounding + steps * _SIGNS)
 
 
-def center(drift: RoundingError) -> float:
-    return float(drift[0, 0] - drift[1, 0]) / 2
+def center(rounding: RoundingError) -> float:
+    return float(rounding[0, 0] - rounding[1, 0]) / 2
 
 
 def of_either(
     first: RoundingError, second: RoundingError, weights: tuple[float, float] = (1.0, 1.0)
 ) -> RoundingError:
-    """The drift of a mixture; with unit weights, of an error that lies between two others."""
+    """The caps for a mixture; with unit weights, of an error that lies between two others."""
     blend = np.logaddexp(
         first[:, :-1] * _RATES + math.log(weights[0]),
         second[:, :-1] * _RATES + math.log(weights[1]),
     )
-    drift = np.maximum(first, second)
-    drift[:, :-1] = blend / _RATES
+    rounding = np.maximum(first, second)
+    rounding[:, :-1] = blend / _RATES
     # The capped quantity rises with the rate, so a cap at a higher rate serves a lower one too.
-    return np.minimum.accumulate(drift[:, ::-1], axis=1)[:, ::-1]
+    return np.minimum.accumulate(rounding[:, ::-1], axis=1)[:, ::-1]
 
 
-def likely_range(drift: RoundingError, risk: float) -> tuple[Interval, float]:
+def likely_range(rounding: RoundingError, risk: float) -> tuple[Interval, float]:
     """A range that `E` passes on either side with at most the returned probability (Chernoff)."""
-    above, below = (drift - math.log(risk) * _INVERSE_RATES).min(axis=1)
-    is_certain = above >= drift[0, -1] and below >= drift[1, -1]
+    above, below = (rounding - math.log(risk) * _INVERSE_RATES).min(axis=1)
+    is_certain = above >= rounding[0, -1] and below >= rounding[1, -1]
     return Interval(-float(below), float(above)), 0.0 if is_certain else risk
 
 
-def mean_range(drift: RoundingError) -> Interval:
+def mean_range(rounding: RoundingError) -> Interval:
     """A range for the mean of `E`, by Jensen's inequality."""
-    above, below = drift.min(axis=1)
+    above, below = rounding.min(axis=1)
     return Interval(-float(below), float(above))

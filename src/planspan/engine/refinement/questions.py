@@ -31,15 +31,15 @@ class Question(NamedTuple):
     def has_narrow(self, mean: Interval) -> bool:
         return mean.upper - mean.lower <= self.mean_gap(mean.lower)
 
-    def deviation(self, span: RandomTime) -> float:
+    def deviation(self, term: RandomTime) -> float:
         """The standard score of the deadline nearest to the mean, where the CDF is steepest."""
-        spread = math.sqrt(span.variance)
+        spread = math.sqrt(term.variance)
         if not self.focus or not spread:
             return 0.0
-        return min(((deadline - span.mean) / spread for deadline in self.focus), key=abs)
+        return min(((deadline - term.mean) / spread for deadline in self.focus), key=abs)
 
-    def leeway(self, span: RandomTime, gap: float) -> float:
+    def leeway(self, term: RandomTime, gap: float) -> float:
         """About the shift in time that opens `gap`, if the law is near normal."""
-        spread = math.sqrt(span.variance) or (span.high - span.low) or 1.0
-        density = 0.41 * math.exp(-(min(abs(self.deviation(span)), 10) ** 2) / 2)
+        spread = math.sqrt(term.variance) or (term.high - term.low) or 1.0
+        density = 0.41 * math.exp(-(min(abs(self.deviation(term)), 10) ** 2) / 2)
         return spread * min(gap / density, 0.3)

@@ -1,4 +1,4 @@
-"""Choosing how to bound one knot: its order, its slices, its regime and its resolution."""
+"""Choosing how to bound one subnetwork: its order, its slices, its regime and its resolution."""
 
 import math
 from typing import NamedTuple
@@ -9,31 +9,31 @@ from planspan.engine.evaluators.grid import Grid
 from planspan.engine.expression.condensing import Condenser
 from planspan.engine.expression.lattice import lattice_step
 from planspan.engine.expression.random_times import RandomTime, walk
-from planspan.engine.expression.summary_statistics import Summary, outlines
-from planspan.engine.network.node_reduction import untangled
+from planspan.engine.expression.summary_statistics import Summary, summaries
+from planspan.engine.network.node_reduction import node_reduced
 from planspan.engine.network.slicing import (
     SharedGroup,
     Slicing,
+    shared_group,
     sliced_for,
-    tangle_of,
     value_counts,
 )
-from planspan.engine.network.subnetworks import Subnetwork, with_spans
+from planspan.engine.network.subnetworks import Subnetwork, with_durations
 from planspan.engine.refinement.subnetwork_sides import (
     SubnetworkSides,
-    leaf_spans,
+    leaf_trees,
     sides_by_trimming,
     sides_on_grid,
 )
 
 _MOST_ORDERS = 48
 _FEW_VALUES = 20_000
-# All laws of a knot are held at once.
+# All laws of a subnetwork are held at once.
 _MOST_CELLS = 3e7
 
 
 class Request(NamedTuple):
-    """What one knot may contribute: times `gap` and `lag`, probabilities `tails` and `risk`.
+    """What one subnetwork may contribute: times `gap` and `lag`, probabilities `tails` and `risk`.
 
     `gap` is between the two sides' means. `size` is the support to keep when trimming.
     """
@@ -57,8 +57,8 @@ class Answer(NamedTuple):
 
 
 class _Order(NamedTuple):
-    tangle: SharedGroup
-    outline: Summary
+    group: SharedGroup
+    summary: Summary
     values: dict[RandomTime, float]
 
 
@@ -75,24 +75,31 @@ class SubnetworkSolver:
     """Answers ever finer requests, and learns what its operations really cost."""
 
     def __init__(
-        self, knot: Subnetwork, condense: Condenser, tilt: float, gap: float, meter: WorkBudget
+        self,
+        subnetwork: Subnetwork,
+        condense: Condenser,
+        tilt: float,
+        gap: float,
+        budget: WorkBudget,
     ) -> None:
-        self._network = tuple(with_spans(knot.network, [*map(condense, knot.parts)]))
-        self._tilt, self._meter = tilt, meter
+        self._network = tuple(
+            with_durations(subnetwork.network, [*map(condense, subnetwork.parts)])
+        )
+        self._tilt, self._budget = tilt, budget
         self._tried, self._price = 0, 1.0
         self._last: tuple[Request, Answer] | None = None
-        before = meter.spent
+        before = budget.spent
         self._order = self._next_order(gap)
-        self._order_work = meter.spent - before
-        spread = math.sqrt(max(knot.variance, *(part.variance for part in knot.parts)))
-        self._extent = min(knot.high - knot.low, 8 * spread) or 1.0
-        self._finest = self._extent * max(len(self._order.tangle.nodes), 15) / _MOST_CELLS
-        self._lattice = lattice_step(walk([arc.span for arc in self._network]), self._finest)
+        self._order_work = budget.spent - before
+        spread = math.sqrt(max(subnetwork.variance, *(part.variance for part in subnetwork.parts)))
+        self._extent = min(subnetwork.high - subnetwork.low, 8 * spread) or 1.0
+        self._finest = self._extent * max(len(self._order.group.nodes), 15) / _MOST_CELLS
+        self._lattice = lattice_step(walk([arc.duration for arc in self._network]), self._finest)
 
     @property
     def peak(self) -> float:
-        """About the mass of the knot's heaviest atom."""
-        return self._order.outline.peak
+        """About the mass of the subnetwork's heaviest atom."""
+        return self._order.summary.peak
 
     def answer(self, request: Request) -> Answer:
         """A new answer, unless the last one serves or the work allowed could not better it."""
@@ -105,31 +112,33 @@ class SubnetworkSolver:
         return self._last[1]
 
     def _new_answer(self, request: Request) -> Answer:
-        choice, before = self._best_choice(request), self._meter.spent
-        tangle, treatments = choice.order.tangle, choice.slicing.treatments
-        size = min(request.size, MAX_SIZE, int(_MOST_CELLS / 4 / len(tangle.nodes)) + 16)
+        choice, before = self._best_choice(request), self._budget.spent
+        group, treatments = choice.order.group, choice.slicing.treatments
+        size = min(request.size, MAX_SIZE, int(_MOST_CELLS / 4 / len(group.nodes)) + 16)
         try:
             if choice.grid:
-                sides = sides_on_grid(tangle, treatments, choice.grid, request.risk, self._meter)
+                sides = sides_on_grid(group, treatments, choice.grid, request.risk, self._budget)
             else:
-                sides = sides_by_trimming(tangle, treatments, size, self._meter)
+                sides = sides_by_trimming(group, treatments, size, self._budget)
         except TooFineError:
             self._lattice = None
             return self._new_answer(
                 request._replace(has_atoms=True, size=size if choice.grid else size // 4)
             )
-        work = self._meter.spent - before
+        work = self._budget.spent - before
         if treatments:
             self._price *= max(work / choice.work, 1e-3)
         return Answer(sides, choice.slicing.gap, choice.slicing.gap > request.gap, work)
 
     def _next_order(self, gap: float) -> _Order:
-        tangle = tangle_of(untangled(self._network, self._tilt, gap / 2, self._tried, self._meter))
+        group = shared_group(
+            node_reduced(self._network, self._tilt, gap / 2, self._tried, self._budget)
+        )
         self._tried += 1
-        leaves = leaf_spans(tangle)
-        inputs = dict(zip(leaves, outlines([*leaves.values()]), strict=True))
-        values = value_counts(tangle, {leaf: shape.values for leaf, shape in inputs.items()})
-        return _Order(tangle, outlines([tangle.root], inputs)[0], values)
+        leaves = leaf_trees(group)
+        inputs = dict(zip(leaves, summaries([*leaves.values()]), strict=True))
+        values = value_counts(group, {leaf: shape.values for leaf, shape in inputs.items()})
+        return _Order(group, summaries([group.root], inputs)[0], values)
 
     def _best_choice(self, request: Request) -> _Choice:
         """Try other orders, for as long as that is cheap beside the work they might save."""
@@ -158,15 +167,15 @@ class SubnetworkSolver:
         return choice
 
     def _on_grid(self, order: _Order, request: Request, lag: float) -> _Choice:
-        tangle, outline, values = order
-        tail = request.tails / 2 / max(outline.arrays, 1)
-        step = max(lag / (outline.lag(request.risk) + 1), self._finest)
+        group, summary, values = order
+        tail = request.tails / 2 / max(summary.arrays, 1)
+        step = max(lag / (summary.lag(request.risk) + 1), self._finest)
         grid: Grid | None = Grid(step, tail)
         if self._lattice and (request.has_atoms or self._lattice > step / 4):
             grid = Grid(self._lattice, tail, is_lattice=True)
-        elif request.has_atoms or outline.values <= _FEW_VALUES:
+        elif request.has_atoms or summary.values <= _FEW_VALUES:
             grid = None
-        cells = self._extent / grid.step / 2 if grid else 8 * min(request.size, outline.values)
+        cells = self._extent / grid.step / 2 if grid else 8 * min(request.size, summary.values)
         price = (CALL + cells) * self._price
-        slicing = sliced_for(tangle, values, request.gap, request.work / price, grid is not None)
+        slicing = sliced_for(group, values, request.gap, request.work / price, grid is not None)
         return _Choice(order, slicing, grid, slicing.operations * price + 1)

@@ -11,7 +11,7 @@ from planspan.engine.evaluators.exact import exact_law
 from planspan.engine.evaluators.grid import MAX_CELLS, Grid, enclosure_of, on_grid
 from planspan.engine.expression.lattice import tree_lattice
 from planspan.engine.expression.random_times import RandomTime, has_law, walk
-from planspan.engine.expression.summary_statistics import Summary, outlines
+from planspan.engine.expression.summary_statistics import Summary, summaries
 from planspan.engine.pmf.atoms import Atoms
 from planspan.engine.pmf.enclosures import Enclosure, around, common, intersection, laws_around
 from planspan.engine.refinement.questions import Question
@@ -23,28 +23,28 @@ _LARGE_SUBTREE = 200
 _HOPELESS = 3e8
 
 
-def exact_enclosure(span: RandomTime) -> Enclosure:
+def exact_enclosure(term: RandomTime) -> Enclosure:
     """Both sides at once, apart only by round-off. Raises `LimitError`."""
-    return around(*exact_law(span), Interval(span.low, span.high))
+    return around(*exact_law(term), Interval(term.low, term.high))
 
 
 def tree_enclosures(
-    roots: Sequence[RandomTime], question: Question, meter: WorkBudget
+    roots: Sequence[RandomTime], question: Question, budget: WorkBudget
 ) -> list[Enclosure]:
     """Enclosures of condensed trees, each within the question's gap unless a limit is reached."""
-    shapes = outlines(roots)
+    shapes = summaries(roots)
     if all(_is_small(root, shape) for root, shape in zip(roots, shapes, strict=True)):
         return [exact_enclosure(root) for root in roots]
-    grids, trims = _Grids(roots, shapes, question, meter), _Trims(roots, shapes, question, meter)
+    grids, trims = _Grids(roots, shapes, question, budget), _Trims(roots, shapes, question, budget)
     best: list[Enclosure] = []
     is_reached = False
     while True:
         # Only trimming narrows the mean further, and there the budget always binds.
         regime = trims if is_reached or trims.cost < grids.cost else grids
-        is_bound = is_reached or meter.is_binding
-        if best and (regime.cost == math.inf or (is_bound and regime.cost > meter.left)):
+        is_bound = is_reached or budget.is_binding
+        if best and (regime.cost == math.inf or (is_bound and regime.cost > budget.left)):
             return best
-        before = meter.spent
+        before = budget.spent
         try:
             attempt = regime.attempt()
         except TooFineError:
@@ -60,7 +60,7 @@ def tree_enclosures(
             return best
         gap = max(question.gap(band) for band, _ in attempt)
         regime.advance(
-            3 * question.epsilon if is_reached and regime is trims else gap, meter.spent - before
+            3 * question.epsilon if is_reached and regime is trims else gap, budget.spent - before
         )
 
 
@@ -76,9 +76,9 @@ class _Grids:
         roots: Sequence[RandomTime],
         shapes: Sequence[Summary],
         question: Question,
-        meter: WorkBudget,
+        budget: WorkBudget,
     ) -> None:
-        self._roots, self._question, self._meter = roots, question, meter
+        self._roots, self._question, self._budget = roots, question, budget
         self._risk = SHARES.rounding * question.epsilon
         self._tail = SHARES.tails * question.epsilon / max(*(shape.arrays for shape in shapes), 1)
         extent = max(min(root.high - root.low, 13 * math.sqrt(root.variance)) for root in roots)
@@ -95,7 +95,7 @@ class _Grids:
         if self._lattice and self._lattice > self._step / 4:
             self._step = self._lattice
         grid = Grid(self._step, self._tail, self._step == self._lattice)
-        laws = on_grid(self._roots, grid, self._meter)
+        laws = on_grid(self._roots, grid, self._budget)
         pairs = zip(self._roots, laws, strict=True)
         return [enclosure_of(root, law, grid.step, self._risk) for root, law in pairs]
 
@@ -131,9 +131,9 @@ class _Trims:
         roots: Sequence[RandomTime],
         shapes: Sequence[Summary],
         question: Question,
-        meter: WorkBudget,
+        budget: WorkBudget,
     ) -> None:
-        self._roots, self._question, self._meter = roots, question, meter
+        self._roots, self._question, self._budget = roots, question, budget
         self._size = max(_FIRST_SIZE, min(round(2 / question.epsilon), 4096))
         self._known: dict[RandomTime, tuple[Atoms, Atoms]] | None = None
         self.cost = sum(shape.arrays for shape in shapes) * (10 * CALL + 100 * self._size)
@@ -142,8 +142,8 @@ class _Trims:
         if self._known is None:
             self._known = {}
             for root in self._roots:
-                self._known |= _smooth_subtrees(root, self._question, self._meter)
-        return [trimmed_enclosure(r, self._size, self._meter, self._known) for r in self._roots]
+                self._known |= _smooth_subtrees(root, self._question, self._budget)
+        return [trimmed_enclosure(r, self._size, self._budget, self._known) for r in self._roots]
 
     def advance(self, gap: float, work: float) -> None:
         needed = max(1.15 * gap / self._question.epsilon, 1.5)
@@ -155,28 +155,28 @@ class _Trims:
 
 
 def _smooth_subtrees(
-    root: RandomTime, question: Question, meter: WorkBudget
+    root: RandomTime, question: Question, budget: WorkBudget
 ) -> dict[RandomTime, tuple[Atoms, Atoms]]:
     """Early and late laws, from the grid, of large subtrees with no heavy atom or outlier."""
     shapes: dict[RandomTime, Summary] = {}
-    outlines([root], shapes)
+    summaries([root], shapes)
 
-    def is_smooth(span: RandomTime) -> bool:
-        shape = shapes[span]
-        is_tame = span.high <= 20 * span.mean and shape.peak < question.epsilon / 1000
-        return span is not root and shape.arrays > _LARGE_SUBTREE and is_tame
+    def is_smooth(term: RandomTime) -> bool:
+        shape = shapes[term]
+        is_tame = term.high <= 20 * term.mean and shape.peak < question.epsilon / 1000
+        return term is not root and shape.arrays > _LARGE_SUBTREE and is_tame
 
     chosen = [s for s in walk([root], lambda s: () if is_smooth(s) else s.parts) if is_smooth(s)]
     known = {}
-    for span in chosen:
-        share = Question(question.epsilon / 2 * shapes[span].arrays / shapes[root].arrays)
-        grids = _Grids([span], [shapes[span]], share, meter)
-        while span not in known and grids.cost < math.inf:
+    for term in chosen:
+        share = Question(question.epsilon / 2 * shapes[term].arrays / shapes[root].arrays)
+        grids = _Grids([term], [shapes[term]], share, budget)
+        while term not in known and grids.cost < math.inf:
             try:
                 ((band, _),) = grids.attempt()
             except TooFineError:
                 break
             grids.advance(band.width, 0.0)
             if band.width <= share.epsilon:
-                known[span] = laws_around(band)
+                known[term] = laws_around(band)
     return known
