@@ -6,14 +6,14 @@ from hypothesis import strategies as st
 
 from planspan.core.errors import PlanspanError
 from planspan.durations.timing import time_plan
-from planspan.reading.models.distance_tables import read_distance_table
 from planspan.reading.models.model_files import read_model
 from planspan.reading.plans import read_plans
+from planspan.reading.tables.distance_tables import read_distance_table
 from planspan.reading.task_files import is_task_file, read_task_file
 from planspan.reading.text import decode
 from tests.reading.layouts import LAYOUTS, read
-from tests.reading.models.test_distance_tables import MATRIX, ROWS
 from tests.reading.models.test_model_files import MODEL
+from tests.reading.tables.test_distance_tables import MATRIX, ROWS
 from tests.reading.test_task_files import GRAPH, TREE
 
 PIECES = [

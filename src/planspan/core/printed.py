@@ -67,9 +67,7 @@ class Decomposition:
 class PrintedPlan:
     """What a planner printed: actions in one total order, perhaps with their task tree.
 
-    `planner` is a short name such as "jshop2" or "shop", if the text shows which one it was.
-    `breaks` are positions in a plain list of steps where another plan may begin: the text alone
-    does not tell.
+    `planner` is "jshop2" or "shop" if the text shows that one of those two printed it.
     """
 
     source: str
@@ -80,4 +78,3 @@ class PrintedPlan:
     warnings: tuple[str, ...] = ()
     layout: Layout = Layout.SEQUENTIAL
     planner: str | None = None
-    breaks: tuple[int, ...] = ()

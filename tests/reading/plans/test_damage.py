@@ -86,7 +86,7 @@ def test_a_damaged_step_is_an_error_wherever_it_stands(text, damage):
         (search("ONE", 1, SHORT) + "Defining problem TWO ...\n----", 14, "no plan follows"),
         (f"[{JSHOP2}", 1, "closing ']'"),
         (report(JSHOP2).replace("1 plan", "2 plan"), 2, "reports 2 plan.* but 1 follow"),
-        (search("ONE", 1), 5, "statistics only"),
+        (search("ONE", 1), 7, "statistics only"),
         (search("ONE", 1, SHORT) + search("TWO", 1)[:170], 18, "no 'Totals'"),
         (LONG.replace("B) 1.0\n", "B)\n"), 1, "3 actions, 2 costs"),
         (SHOP2_TREE.replace("B) 2)", "B) 3)"), 3, "step 2 should come next"),

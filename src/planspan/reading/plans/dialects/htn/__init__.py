@@ -1,0 +1,1 @@
+"""HTN planners that do not run in Lisp."""

@@ -1,0 +1,79 @@
+"""A printed Lisp value as nested lists of words."""
+
+from decimal import Decimal
+from typing import Any, TypeAlias
+
+from lark import Token, Transformer
+
+from planspan.core.printed import Action
+from planspan.core.terms import Term
+from planspan.reading.names import word_term
+from planspan.reading.plans.syntax.calls import action_of, parse, too_deep
+from planspan.reading.plans.syntax.parentheses import MAX_TERM_DEPTH
+from planspan.reading.plans.syntax.rules import NUMBER, Span, compiled
+
+
+class Items(list["Datum"]):
+    """A list. `line` counts from the start of the span."""
+
+    __slots__ = ("line",)
+    line: int
+
+
+Datum: TypeAlias = Items | str
+
+
+class _Builder(Transformer[Token, Any]):
+    def flat(self, parts: list[Any]) -> Items:
+        items = Items(parts[0][1:-1].split())
+        items.line = parts[0].line
+        return items
+
+    def nested(self, parts: list[Any]) -> Items:
+        items = Items(part.value if isinstance(part, Token) else part for part in parts[1:])
+        items.line = parts[0].line
+        return items
+
+
+def parse_list(span: Span) -> Items:
+    value: Items = parse(span, "lisp_value", _Builder)
+    return value
+
+
+def is_nil(datum: Datum) -> bool:
+    return not datum or (isinstance(datum, str) and word_term(datum) == ())
+
+
+def is_call(datum: Datum) -> bool:
+    """Whether this is a task or a step: a list that starts with a name."""
+    if not (isinstance(datum, Items) and datum and isinstance(datum[0], str)):
+        return False
+    return isinstance(word_term(datum[0]), str) and not datum[0].startswith(('"', "#<"))
+
+
+def is_step(datum: Datum) -> bool:
+    if not (isinstance(datum, Items) and datum and isinstance(datum[0], str)):
+        return False
+    return datum[0].rpartition(":")[2].lstrip("|").startswith("!")
+
+
+def number_in(datum: Datum) -> Decimal | None:
+    if not isinstance(datum, str):
+        return None
+    if compiled(NUMBER).fullmatch(datum):
+        return Decimal(datum)
+    value = word_term(datum)
+    return Decimal(str(float(value))) if isinstance(value, int | float) else None
+
+
+def terms_in(span: Span, call: Items, depth: int = 0) -> tuple[Term, ...]:
+    if depth >= MAX_TERM_DEPTH:
+        raise too_deep(span.source, span.line + call.line - 1)
+    return tuple(
+        word_term(item) if isinstance(item, str) else terms_in(span, item, depth + 1)
+        for item in call
+    )
+
+
+def action_in(span: Span, step: Items, cost: Decimal | None = None) -> Action:
+    return action_of(terms_in(span, step), span.line + step.line - 1, cost=cost)
