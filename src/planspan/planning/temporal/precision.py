@@ -13,38 +13,35 @@ ZERO = Decimal(0)
 # drop trailing zeros, so their `5.1` is no coarser than the usual three decimals.
 _FEWEST_FIXED_DECIMALS = 2
 _USUAL_DECIMALS = 3
-# LPG adds times in single floats, whose error outgrows its four decimals in a long plan. The
-# allowance stops at half the gap that planners usually leave between events.
+# LPG prints starts to four decimals, but adds them in single floats. Their error outgrows the
+# last digit in a long plan, and from this time on swallows the gaps that LPG leaves between events.
+_LPG_UNIT = Decimal("0.0001")
 _SINGLE_FLOAT_ERROR = Decimal(2) ** -22
-_MOST_FLOAT_ERROR = Decimal("0.0005")
+_GAPS_LOST_FROM = 1024
 
 
 class Precision(NamedTuple):
-    """The value of the last digit in a plan's column of start times, and of durations."""
+    """The value of the last digit in a plan's column of start times, and of durations.
+
+    A layout that `hides_gaps` may print one time for events of which one has to follow the other.
+    """
 
     start: Decimal
     duration: Decimal
-
-    @property
-    def hides_gaps(self) -> bool:
-        """Whether durations are cut shorter than starts, as on LPG's console.
-
-        That table also leaves out the gaps between events that depend on each other.
-        """
-        return self.duration > self.start
+    hides_gaps: bool = False
 
     def start_error(self, start: Decimal) -> Decimal:
         """The true start lies closer than this to the printed one."""
-        if not start:
-            return ZERO
-        return max(self.start / 2, min(start * _SINGLE_FLOAT_ERROR, _MOST_FLOAT_ERROR))
+        floating = start * _SINGLE_FLOAT_ERROR if self.start == _LPG_UNIT else ZERO
+        return max(self.start / 2, floating) if start else ZERO
 
     def duration_error(self, duration: Decimal) -> Decimal:
-        """The same for a duration. One that leaves two digits unused, as `4.000` does, is exact."""
-        is_exact = not self.hides_gaps and _decimals(duration.normalize()) + 2 <= _decimals(
-            self.duration
-        )
-        return ZERO if is_exact else self.duration / 2
+        """The same for a duration.
+
+        One that leaves two digits unused, as `4.000` does, is exact, unless starts have more.
+        """
+        is_round = _decimals(duration.normalize()) + 2 <= _decimals(self.duration)
+        return ZERO if is_round and self.duration == self.start else self.duration / 2
 
 
 EXACT = Precision(ZERO, ZERO)
@@ -60,7 +57,7 @@ def precision_of(actions: Sequence[Action]) -> Precision:
 
     >>> lpg = Action("drive", start=Decimal("2.2222"), duration=Decimal("1.25"))
     >>> precision_of([lpg])
-    Precision(start=Decimal('0.0001'), duration=Decimal('0.01'))
+    Precision(start=Decimal('0.0001'), duration=Decimal('0.01'), hides_gaps=True)
     """
     starts = {_decimals(a.start) for a in actions if a.start is not None}
     durations = {_decimals(a.duration) for a in actions if a.duration is not None}
@@ -69,9 +66,14 @@ def precision_of(actions: Sequence[Action]) -> Precision:
         max(column) if len(column) == 1 and max(column) >= _FEWEST_FIXED_DECIMALS else finest
         for column in (starts, durations)
     )
-    return Precision(
-        Decimal(1).scaleb(-max(of_start, of_duration)), Decimal(1).scaleb(-of_duration)
+    start, duration = (Decimal(1).scaleb(-n) for n in (max(of_start, of_duration), of_duration))
+    # LPG's console, which leaves no gaps, is told by its shorter durations or by its costs.
+    hides_gaps = start == _LPG_UNIT and (
+        duration > start
+        or all(action.cost is not None for action in actions)
+        or any((action.start or ZERO) >= _GAPS_LOST_FROM for action in actions)
     )
+    return Precision(start, duration, hides_gaps)
 
 
 def printed_ends(actions: Sequence[Action]) -> list[Decimal]:
@@ -105,7 +107,7 @@ def prints_as(exact: Decimal, printed: Decimal) -> bool:
     """
     decimals = _decimals(printed)
     unit = Decimal(1).scaleb(-decimals) if decimals else ZERO
-    noise = min(abs(exact) * _SINGLE_FLOAT_ERROR, _MOST_FLOAT_ERROR)
+    noise = abs(exact) * _SINGLE_FLOAT_ERROR / 2
     excess = exact - printed
     return abs(excess) <= unit / 2 + noise or (decimals >= _USUAL_DECIMALS and 0 < excess < unit)
 
