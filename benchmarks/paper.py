@@ -20,9 +20,9 @@ from benchmarks import trees
 from planspan import LimitError, evaluate
 from planspan.core.bands import TIME_TOLERANCE, Band, Floats
 from planspan.core.tasks import Tree, as_graph
-from planspan.engine.evaluators.sampling import sampled_makespans
 from planspan.engine.paper.budgets import published_budgets
-from planspan.engine.paper.forecast import MAX_TRIM_WORK, Meter
+from planspan.engine.paper.forecast import MAX_TRIM_WORK, TrimBudget
+from planspan.engine.sampling.makespans import sampled_makespans
 
 EPSILONS = ("0.1", "0.01", "0.001")
 RUNS = tuple(str(10**power) for power in range(3, 8))
@@ -72,7 +72,7 @@ def certain(tree: Tree, method: str, epsilon: float) -> tuple[Band | None, Outco
 
 
 def approximate(tree: Tree, method: str, epsilon: float, reference: Band, work: float) -> Outcome:
-    worst_case = Meter(tree, published_budgets(tree, epsilon)).worst_case
+    worst_case = TrimBudget(tree, published_budgets(tree, epsilon)).worst_case
     if method == "trim" and work < worst_case <= MAX_TRIM_WORK:
         return Outcome(failure="skipped")
     band, outcome = certain(tree, method, epsilon)
@@ -81,7 +81,7 @@ def approximate(tree: Tree, method: str, epsilon: float, reference: Band, work: 
 
 def sampled(tree: Tree, runs: int, reference: Band) -> Outcome:
     began = time.process_time()
-    makespans = np.sort(sampled_makespans(as_graph(tree), (), runs, seed=0))
+    makespans = np.sort(sampled_makespans(as_graph(tree), (), runs, seed=0).makespans)
     seconds = time.process_time() - began
     cdf = np.arange(1, runs + 1) / runs
     return Outcome(error_of(Band(makespans, cdf, cdf), reference), seconds)

@@ -17,7 +17,7 @@ import numpy as np
 from planspan.core.distributions import Discrete
 from planspan.core.plans import Plan, activities_of
 from planspan.core.tasks import Structure, as_graph
-from planspan.engine.evaluators.sampling import dkw_runs
+from planspan.engine.sampling.confidence_bands import dkw_runs
 
 # The runs for a DKW band of width 0.001 at 99% confidence: 10.6 million.
 RUNS = dkw_runs(0.0005, 0.99)

@@ -106,6 +106,13 @@ def frozen(law: Any) -> Any:
     return law
 
 
+def family_of(law: Any) -> str | None:
+    """The name of a frozen law's family, if it is one of SciPy's own."""
+    family = type(getattr(law, "dist", None))
+    is_known = family.__module__.startswith("scipy.stats")
+    return family.__name__.removesuffix("_gen") if is_known else None
+
+
 def is_discrete(law: Any) -> bool:
     if isinstance(law, _Renamed):  # these all have both a `pdf` and a `pmf`
         return any(kind.__name__ == "DiscreteDistribution" for kind in type(law.law).__mro__)

@@ -8,7 +8,7 @@ from planspan import LimitError, evaluate, parallel, pmf, sequence, uniform
 from planspan.engine.paper import forecast
 from planspan.engine.paper.budgets import estimate_error, published_budgets, tight_budgets
 from planspan.engine.paper.flattening import flattened
-from planspan.engine.paper.forecast import Meter
+from planspan.engine.paper.forecast import TrimBudget
 from planspan.engine.paper.gen_network import gen_network, network_bounds
 from planspan.engine.pmf.atoms import cdf_at
 from tests.engine.paper.laws import SIDES, errors, trees
@@ -104,8 +104,8 @@ def test_flattening_keeps_the_makespan(tree):
 )
 def test_tight_keeps_smaller_supports_than_trim(tree):
     def largest(budgets):
-        gen_network(tree, budgets, "upper", meter=(meter := Meter(tree, budgets)))
-        return meter.largest
+        gen_network(tree, budgets, "upper", work_budget=(work_budget := TrimBudget(tree, budgets)))
+        return work_budget.largest
 
     tight = tight_budgets(tree, 0.05)
     assert estimate_error(tree, tight) == pytest.approx(0.05, rel=0.01)

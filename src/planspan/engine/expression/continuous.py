@@ -9,7 +9,7 @@ import numpy as np
 from planspan.core.bands import Floats
 from planspan.core.distributions import Continuous
 from planspan.core.errors import PlanspanError
-from planspan.core.scipy_laws import LAW_TOLERANCE, FarTail, quietly
+from planspan.core.scipy_laws import LAW_TOLERANCE, FarTail, family_of, quietly
 from planspan.engine.expression.random_times import RandomTime, finite
 from planspan.engine.expression.tails import tail_cut
 from planspan.engine.pmf.atoms import Atoms
@@ -60,12 +60,9 @@ def _is_unimodal(law: Any) -> bool:
     """Whether the family is known to have one mode. Conditioning on a range keeps that."""
     if isinstance(law, FarTail):
         law = law.law
-    family = type(getattr(law, "dist", None))
-    if not family.__module__.startswith("scipy.stats"):
-        return False
-    if family.__name__ == "beta_gen":
+    if family_of(law) == "beta":
         return len(law.args) >= 2 and min(law.args[:2]) >= 1
-    return family.__name__.removesuffix("_gen") in _UNIMODAL
+    return family_of(law) in _UNIMODAL
 
 
 def cell_masses(law: Any, edges: Floats) -> Floats:

@@ -25,7 +25,7 @@ def check_support(values: int) -> None:
 
 
 @dataclass
-class Meter:
+class TrimBudget:
     """Counts the values that a run sorts, and the `largest` support it keeps."""
 
     tree: Tree

@@ -7,7 +7,7 @@ from planspan.core.distributions import Discrete, fixed
 from planspan.core.tasks import Task, Tree, postorder
 from planspan.engine.paper.budgets import Budgets, published_budgets, tight_budgets
 from planspan.engine.paper.flattening import flattened
-from planspan.engine.paper.forecast import Meter, check_support
+from planspan.engine.paper.forecast import TrimBudget, check_support
 from planspan.engine.paper.sums import sum_slabs
 from planspan.engine.paper.trimming import Side, trim, trim_slabs
 from planspan.engine.pmf.atoms import Atoms, atoms_of, maximum
@@ -35,13 +35,13 @@ def gen_network(
     side: Side,
     *,
     split_weights: bool = False,
-    meter: Meter | None = None,
+    work_budget: TrimBudget | None = None,
 ) -> Atoms:
     """A law whose CDF lies on `side` of the makespan's, within `estimate_error` of it.
 
     Sums and maxima are exact and monotone, and every trim moves mass the same way.
     """
-    meter = meter or Meter(tree, budgets)
+    work_budget = work_budget or TrimBudget(tree, budgets)
     remaining = iter(budgets)
     laws: list[Atoms] = []
     held = 0
@@ -53,7 +53,7 @@ def gen_network(
             children = [laws.pop() for _ in node.children][::-1]
             held -= sum(len(child.times) for child in children)
             combine = _parallel if node.is_parallel else _sequence
-            law = combine(children, next(remaining), side, split_weights, meter)
+            law = combine(children, next(remaining), side, split_weights, work_budget)
         laws.append(law)
         held += len(law.times)
         check_support(held)
@@ -61,20 +61,28 @@ def gen_network(
 
 
 def _sequence(
-    children: list[Atoms], trims: Sequence[float], side: Side, split_weights: bool, meter: Meter
+    children: list[Atoms],
+    trims: Sequence[float],
+    side: Side,
+    split_weights: bool,
+    work_budget: TrimBudget,
 ) -> Atoms:
     total = _INSTANT
     for child, epsilon in zip(children, trims, strict=True):
-        meter.spend(len(total.times) * len(child.times))
+        work_budget.spend(len(total.times) * len(child.times))
         total = trim_slabs(sum_slabs(total, child, side), epsilon, side, split_weights)
-        meter.largest = max(meter.largest, len(total.times))
+        work_budget.largest = max(work_budget.largest, len(total.times))
     return total
 
 
 def _parallel(
-    children: list[Atoms], trims: Sequence[float], side: Side, split_weights: bool, meter: Meter
+    children: list[Atoms],
+    trims: Sequence[float],
+    side: Side,
+    split_weights: bool,
+    work_budget: TrimBudget,
 ) -> Atoms:
-    meter.spend(sum(len(child.times) for child in children))
+    work_budget.spend(sum(len(child.times) for child in children))
     law = trim(maximum(children or [_INSTANT]), trims[0], side, split_weights)
-    meter.largest = max(meter.largest, len(law.times))
+    work_budget.largest = max(work_budget.largest, len(law.times))
     return law

@@ -19,8 +19,8 @@ from planspan.engine.expression.random_times import (
     law_of,
     operands,
 )
-from planspan.engine.network.node_reduction import Input, Use, untangled
-from planspan.engine.network.subnetworks import knot_weights, substituted
+from planspan.engine.network.node_reduction import Input, Use, node_reduced
+from planspan.engine.network.subnetworks import subnetwork_weights, substituted
 from planspan.engine.paper.gen_network import network_bounds
 from planspan.engine.paper.trimming import Side
 from planspan.engine.pmf.atoms import STEP_ROUND_OFF
@@ -37,12 +37,12 @@ def published_enclosure(
     structure: Structure, world: World, leaves: Leaves, budgets: Budgets, epsilon: float
 ) -> tuple[Enclosure, bool]:
     """Both sides, and whether the theorems put each within `epsilon` of the truth."""
-    smooth = sum(isinstance(leaf, Smooth) for leaf in leaves.spans)
+    smooth = sum(isinstance(leaf, Smooth) for leaf in leaves.terms)
     # Discretizing k leaves into cells of this probability costs each side half of epsilon.
     cells = min(math.ceil(2 * smooth / epsilon), 1_000_000)
     is_proven = cells < 1_000_000 and not any(isinstance(t, Smooth) for t in leaves.ties.values())
     epsilon *= (0.5 if smooth else 1) * (0.95 if leaves.ties else 1)
-    laws = {s: discretized(s, cells) for s in dict.fromkeys(leaves.spans) if isinstance(s, Smooth)}
+    laws = {s: discretized(s, cells) for s in dict.fromkeys(leaves.terms) if isinstance(s, Smooth)}
     early, late = ({leaf: finite(pair[side]) for leaf, pair in laws.items()} for side in (0, 1))
 
     def cases(
@@ -50,7 +50,7 @@ def published_enclosure(
     ) -> Iterator[tuple[float, list[RandomTime]]]:
         for weight, times in combinations(list(leaves.ties.values()), cells, is_late):
             drawn = dict(zip(leaves.ties, map(constant, times), strict=True))
-            pairs = zip(world.owners, leaves.spans, strict=True)
+            pairs = zip(world.owners, leaves.terms, strict=True)
             yield weight, [drawn.get(owner) or finite_leaves.get(s, s) for owner, s in pairs]
 
     def enclosures() -> Iterator[tuple[float, Enclosure]]:
@@ -65,41 +65,46 @@ def published_enclosure(
 
 
 def _one_side(
-    structure: Structure, spans: Sequence[RandomTime], side: Side, budgets: Budgets, epsilon: float
+    structure: Structure, terms: Sequence[RandomTime], side: Side, budgets: Budgets, epsilon: float
 ) -> tuple[Enclosure, bool]:
     """An enclosure of which only `side` is a bound, and whether the structure is a tree."""
-    span = expression(structure, spans)
-    root, risk = without_rare_arcs(span, SHARES.pruning * epsilon, WorkBudget(0))
-    knots = knot_weights(root)
+    term, unlimited = expression(structure, terms), WorkBudget(math.inf)
+    root, risk = without_rare_arcs(term, SHARES.pruning * epsilon, unlimited)
+    subnetworks = subnetwork_weights(root)
     if isinstance(structure, TaskGraph):
-        trees = {k: untangled(k.network, 0.0, math.inf, 0, WorkBudget(0)) for k in knots}
+        trees = {s: node_reduced(s.network, 0.0, math.inf, 0, unlimited) for s in subnetworks}
         tree: Structure = _tree_of(substituted(root, trees), side)
     else:
-        tree = with_durations(structure, map(_discrete, spans))
+        tree = with_durations(structure, map(_discrete, terms))
     assert not isinstance(tree, TaskGraph)
     law = network_bounds(tree, epsilon - risk, side, budgets)
     round_off = STEP_ROUND_OFF * (tree.size if isinstance(tree, Composite) else 1)
     enclosure = around(law, round_off, Interval(0.0, float(law.times[-1])))
-    return charged(span, enclosure, Charges(pruning=risk), Charges()), not knots
+    return charged(term, enclosure, Charges(pruning=risk), Charges()), not subnetworks
 
 
 def _tree_of(root: RandomTime, side: Side) -> Tree:
-    """Uses of a shared span become copies for the lower CDF, and are pinned for the upper."""
+    """A tree of independent tasks whose CDF lies on `side` of the expression's.
 
-    def parts_of(span: RandomTime) -> Sequence[RandomTime]:
-        return (span.span,) if isinstance(span, Input) else operands(span)
+    For the lower CDF each use of a shared time is a copy of its own. Path lengths rise with that
+    time, so they are associated, and independent copies make their maximum later (Dodin, 1985).
+    For the upper, all uses but the main one take its lowest value, so no path gets longer.
+    """
 
-    def step(span: RandomTime, parts: list[Tree]) -> Tree:
-        if isinstance(span, Use) and side == "upper" and not span.is_main:
-            return Task(fixed(span.low))
+    def parts_of(term: RandomTime) -> Sequence[RandomTime]:
+        return (term.duration,) if isinstance(term, Input) else operands(term)
+
+    def step(term: RandomTime, parts: list[Tree]) -> Tree:
+        if isinstance(term, Use) and side == "upper" and not term.is_main:
+            return Task(fixed(term.low))
         if len(parts) > 1:
-            return Composite(isinstance(span, Max), tuple(parts))
-        return parts[0] if parts else Task(_discrete(span))
+            return Composite(isinstance(term, Max), tuple(parts))
+        return parts[0] if parts else Task(_discrete(term))
 
     return compute([root], step, parts_of)[0]
 
 
-def _discrete(span: RandomTime) -> Discrete:
-    law = law_of(span)
+def _discrete(term: RandomTime) -> Discrete:
+    law = law_of(term)
     assert law is not None
     return Discrete(tuple(law.times.tolist()), tuple(law.masses.tolist()))

@@ -13,7 +13,7 @@ from planspan.engine.accounting.charges import Charges
 from planspan.engine.expression.continuous import truncated
 from planspan.engine.expression.random_times import RandomTime, constant, finite, longest, total
 from planspan.engine.network.series_parallel import network_of
-from planspan.engine.network.subnetworks import knotted
+from planspan.engine.network.subnetworks import longest_path
 from planspan.engine.pmf.atoms import Atoms, atoms_of
 from planspan.engine.pmf.enclosures import Enclosure, widened
 from planspan.engine.translation.dependence import World
@@ -23,21 +23,25 @@ _OUTLIER = 4
 
 
 class _Leaf(NamedTuple):
-    """A span, and for the tail cut from it: its probability and bounds on `E[X; tail]`."""
+    """A term, and for the tail cut from it: its probability and bounds on `E[X; tail]`."""
 
-    span: RandomTime
+    term: RandomTime
     mass: float = 0.0
     least: float = 0.0
     most: float = 0.0
 
 
 class Leaves(NamedTuple):
-    """A bounded span per task, the tied ones by owner, and the sums over the tails cut off."""
+    """A bounded term per task, the tied ones by owner, and the sums over the tails cut off."""
 
-    spans: list[RandomTime]
+    terms: list[RandomTime]
     ties: dict[int, RandomTime]
     cut_mass: float
     cut_mean: Interval
+
+    @property
+    def spans(self) -> list[RandomTime]:
+        return self.terms
 
 
 def leaves_of(world: World, allowance: float, cuts_outliers: bool) -> Leaves:
@@ -56,20 +60,20 @@ def leaves_of(world: World, allowance: float, cuts_outliers: bool) -> Leaves:
     }
     found = {identity: made[duration] for identity, duration in by_identity.items()}
     leaves = [found[id(duration)] for duration in world.durations]
-    spans = [leaf.span for leaf in leaves]
+    terms = [leaf.term for leaf in leaves]
     ties = {
-        owner: spans[owner]
+        owner: terms[owner]
         for owner, count in copies.items()
-        if count > 1 and not spans[owner].is_fixed
+        if count > 1 and not terms[owner].is_fixed
     }
     mean = Interval(sum(leaf.least for leaf in leaves), sum(leaf.most for leaf in leaves))
-    return Leaves(spans, ties, sum(leaf.mass for leaf in leaves), mean)
+    return Leaves(terms, ties, sum(leaf.mass for leaf in leaves), mean)
 
 
 def _leaf(duration: Independent, allowance: float, cuts_outliers: bool) -> _Leaf:
     if not isinstance(duration, Discrete):
-        span, mass, most = truncated(duration, allowance)
-        return _Leaf(span, mass, 0.0, most)
+        term, mass, most = truncated(duration, allowance)
+        return _Leaf(term, mass, 0.0, most)
     if len(duration.values) == 1:
         return _Leaf(constant(duration.low))
     times, masses = law = atoms_of(duration)
@@ -92,7 +96,7 @@ def with_tails(
     The cut leaves are stochastically smaller, so only the lower CDF is charged. A task in its tail
     adds at most its own time to the makespan; and when it alone is, the makespan is at least that.
     """
-    if all(d.high == span.high for d, span in zip(world.durations, leaves.spans, strict=True)):
+    if all(d.high == term.high for d, term in zip(world.durations, leaves.terms, strict=True)):
         return enclosure
     (band, mean), high = enclosure, math.inf
     if all(duration.high < math.inf for duration in world.durations):
@@ -103,11 +107,11 @@ def with_tails(
     return Enclosure(band, Interval(lower, mean.upper + leaves.cut_mean.upper))
 
 
-def expression(structure: Structure, spans: Sequence[RandomTime]) -> RandomTime:
-    """The makespan, from a span for each task."""
+def expression(structure: Structure, terms: Sequence[RandomTime]) -> RandomTime:
+    """The makespan, from a term for each task."""
     if isinstance(structure, TaskGraph):
-        return knotted(network_of(spans, structure.predecessors))
-    remaining = iter(spans)
+        return longest_path(network_of(terms, structure.predecessors))
+    remaining = iter(terms)
 
     def combine(node: Composite, parts: list[RandomTime]) -> RandomTime:
         return longest(parts) if node.is_parallel else total(parts)

@@ -68,28 +68,28 @@ def combinations(
 
 def untied(root: RandomTime, slices: int, is_late: bool) -> RandomTime:
     """An expression of independent parts: equal, or one-sided if a tied time is continuous."""
-    copies = Counter(span.owner for span in walk([root]) if isinstance(span, Tied))
+    copies = Counter(term.owner for term in walk([root]) if isinstance(term, Tied))
 
     def step(
-        span: RandomTime, parts: list[tuple[RandomTime, Counter[int]]]
+        term: RandomTime, parts: list[tuple[RandomTime, Counter[int]]]
     ) -> tuple[RandomTime, Counter[int]]:
-        if isinstance(span, Tied):
-            is_alone = copies[span.owner] == 1
-            return (span.leaf, Counter()) if is_alone else (span, Counter([span.owner]))
+        if isinstance(term, Tied):
+            is_alone = copies[term.owner] == 1
+            return (term.leaf, Counter()) if is_alone else (term, Counter([term.owner]))
         if not parts:
-            return span, Counter()
-        spans = [part for part, _ in parts]
-        groups = [list(range(len(parts)))] if isinstance(span, Subnetwork) else _linked(parts)
+            return term, Counter()
+        terms = [part for part, _ in parts]
+        groups = [list(range(len(parts)))] if isinstance(term, Subnetwork) else _linked(parts)
         results, still_open = [], Counter[int]()
         for group in groups:
-            joined = with_parts(span, [spans[index] for index in group])
+            joined = with_parts(term, [terms[index] for index in group])
             seen = sum((parts[index][1] for index in group), Counter[int]())
             if seen and all(count == copies[owner] for owner, count in seen.items()):
                 joined = _conditioned(joined, slices, is_late)
             else:
                 still_open.update(seen)
             results.append(joined)
-        return results[0] if len(results) == 1 else rebuilt(span, results), still_open
+        return results[0] if len(results) == 1 else rebuilt(term, results), still_open
 
     return compute([root], step, operands)[0][0]
 
@@ -104,9 +104,9 @@ def _linked(parts: Sequence[tuple[RandomTime, Counter[int]]]) -> list[list[int]]
     return sorted(sorted(group) for group in groups.to_sets())
 
 
-def _conditioned(span: RandomTime, slices: int, is_late: bool) -> RandomTime:
+def _conditioned(term: RandomTime, slices: int, is_late: bool) -> RandomTime:
     changing: dict[RandomTime, None] = {}
-    for node, parts in walk([span]).items():
+    for node, parts in walk([term]).items():
         if isinstance(node, Tied) or any(part in changing for part in parts):
             changing[node] = None
     leaves = {node.owner: node.leaf for node in changing if isinstance(node, Tied)}
@@ -120,5 +120,5 @@ def _conditioned(span: RandomTime, slices: int, is_late: bool) -> RandomTime:
             parts = [new.get(part, part) for part in node.parts]
             new[node] = fixed[node.owner] if isinstance(node, Tied) else with_parts(node, parts)
         weights.append(weight)
-        cases.append(new.get(span, span))
+        cases.append(new.get(term, term))
     return mixture(weights, cases)

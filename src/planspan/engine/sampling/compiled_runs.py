@@ -1,0 +1,172 @@
+"""The compiled sampler: runs a program on many lanes at once, in loops that vectorize.
+
+Each lane has a generator of its own: SFC64, the same as NumPy's. Times are double floats, so ties
+fall as they do everywhere else.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+from planspan.core.bands import Floats
+from planspan.engine.sampling.drawing import Histogram, Kind
+from planspan.engine.sampling.programs import Program
+
+_F = TypeVar("_F", bound=Callable[..., Any])
+
+# Runs made at once. Fewer spend their time between loops, and more leave the first-level cache.
+LANES = 256
+# Draws in one call, which Ctrl-C cannot interrupt: a few hundredths of a second.
+_CALL_DRAWS = 2**26
+_ONE_BITS = np.uint64(0x3FF << 52)
+
+
+def _compiled(function: _F) -> _F:
+    # No time is NaN or infinite, which lets a maximum be one instruction.
+    options = {
+        "nogil": True,
+        "fastmath": {"nnan", "ninf", "nsz", "contract"},
+        "error_model": "numpy",
+    }
+    try:
+        return cast(_F, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # there is nowhere to write the cache
+        return cast(_F, numba.njit(**options)(function))
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _prefer_wide_vectors(_: Any) -> tuple[Any, Any]:
+    """Let the calling function use 512-bit vectors where there are any. They save a third."""
+
+    def generate(context: Any, builder: Any, *_: Any) -> Any:
+        if isinstance(attributes := builder.function.attributes, set):
+            set.add(attributes, '"prefer-vector-width"="512"')  # its own `add` knows only flags
+        return context.get_dummy_value()
+
+    return numba.types.none(), generate
+
+
+def seeded_lanes(generator: np.random.Generator) -> NDArray[np.uint64]:
+    """The four words of each lane's state, drawn at random: the streams then never meet."""
+    return generator.integers(2**64, size=(4, LANES), dtype=np.uint64)
+
+
+def fill(makespans: Floats, program: Program, state: NDArray[np.uint64]) -> None:
+    """Write the makespans of as many independent runs as fit."""
+    instructions, cells, row_count, offset, _ = program
+    if not len(instructions):
+        makespans[:] = offset
+        return
+    rows = _aligned(row_count + 1)
+    stride = LANES * max(_CALL_DRAWS // (LANES * len(instructions)), 1)
+    for done in range(0, len(makespans), stride):
+        _run(instructions, cells, state, rows[1:], rows[0], offset, makespans[done : done + stride])
+
+
+def _aligned(count: int) -> Floats:
+    """Rows of zeros that start on a cache line."""
+    space = np.zeros(count * LANES + 8)
+    start = -space.ctypes.data % 64 // 8
+    return space[start : start + count * LANES].reshape(count, LANES)
+
+
+@_compiled
+def next_fractions(state: NDArray[np.uint64], fractions: Floats) -> None:
+    """Step each lane's generator, and make its top 52 bits a fraction in `[0, 1)`."""
+    _prefer_wide_vectors()
+    for lane in range(LANES):
+        a, b, c, counter = state[0, lane], state[1, lane], state[2, lane], state[3, lane]
+        bits = a + b + counter
+        state[0, lane] = b ^ (b >> np.uint64(11))
+        state[1, lane] = c + (c << np.uint64(3))
+        state[2, lane] = ((c << np.uint64(24)) | (c >> np.uint64(40))) + bits
+        state[3, lane] = counter + np.uint64(1)
+        fractions[lane] = np.uint64((bits >> np.uint64(12)) | _ONE_BITS).view(np.float64) - 1.0
+
+
+@_compiled
+def _run(
+    instructions: NDArray[np.void],
+    cells: Floats,
+    state: NDArray[np.uint64],
+    rows: Floats,
+    fractions: Floats,
+    offset: float,
+    makespans: Floats,
+) -> None:
+    _prefer_wide_vectors()
+    for done in range(0, len(makespans), LANES):
+        for index in range(len(instructions)):
+            each = instructions[index]
+            out, a, b, source = each["out"], each["first"], each["second"], each["source"]
+            kind, lag, choices, step = each["kind"], each["lag"], each["choices"], each["step"]
+            if each["is_fresh"]:
+                next_fractions(state, fractions)
+            if kind == Kind.EVEN and a == b:
+                for k in range(LANES):
+                    scaled = fractions[k] * choices
+                    whole = np.floor(scaled)
+                    fractions[k] = scaled - whole
+                    rows[out, k] = rows[a, k] + whole * step
+            elif kind == Kind.EVEN:
+                for k in range(LANES):
+                    scaled = fractions[k] * choices
+                    whole = np.floor(scaled)
+                    fractions[k] = scaled - whole
+                    rows[out, k] = max(rows[a, k], rows[b, k] + lag) + whole * step
+            else:
+                for k in range(LANES):
+                    rows[out, k] = max(rows[a, k], rows[b, k] + lag)
+            if kind == Kind.UNIFORM:
+                for k in range(LANES):
+                    rows[out, k] += fractions[k] * step
+            elif kind == Kind.SHARED:
+                for k in range(LANES):
+                    rows[out, k] += rows[source, k]
+            elif kind == Kind.TABLE:
+                for k in range(LANES):
+                    scaled = fractions[k] * choices
+                    slot = np.uint32(scaled)
+                    rest, cell = scaled - slot, source + slot
+                    is_alias = np.uint32(rest >= cells[cell, 0])
+                    rest -= cells[cell, 0] * is_alias
+                    column = np.uint32(1) + is_alias + is_alias
+                    rows[out, k] += cells[cell, column] + rest * cells[cell, column + np.uint32(1)]
+        last = instructions[-1]["out"]
+        for k in range(min(LANES, len(makespans) - done)):
+            makespans[np.uint64(done + k)] = rows[last, k] + offset
+
+
+def alias_table(histogram: Histogram) -> Floats:
+    """Walker's alias table, measured from the first start.
+
+    Each row is equally likely, and parts its fractions at a threshold between two cells. Its
+    columns are the threshold, then the start and the slope for either side.
+    """
+    starts, widths, masses = histogram
+    shares, aliases = _paired(masses * (len(masses) / masses.sum()))
+    starts, least = starts - starts[0], np.finfo(float).eps
+    own, other = widths / np.maximum(shares, least), widths[aliases] / np.maximum(1 - shares, least)
+    return np.column_stack((shares, starts, own, starts[aliases], other))
+
+
+@_compiled
+def _paired(shares: Floats) -> tuple[Floats, NDArray[np.intp]]:
+    """Fill up each share below 1 from one above, in a single sweep."""
+    aliases, count = np.arange(len(shares)), len(shares)
+    donor = 0
+    for first in range(count):
+        short = first
+        while short <= first and shares[short] < 1:
+            while donor < count and shares[donor] <= 1:
+                donor += 1
+            if donor == count:  # what is missing is round-off
+                return shares, aliases
+            aliases[short] = donor
+            shares[donor] -= 1 - shares[short]
+            short = donor
+    return np.minimum(shares, 1.0), aliases
