@@ -13,7 +13,7 @@ from planspan.core.errors import PlanspanError
 from planspan.core.limits import MAX_RUNS
 from planspan.core.plans import Plan
 from planspan.core.tasks import Structure
-from planspan.engine.evaluators.sampling import finish_times
+from planspan.engine.sampling.runs import finish_times
 from planspan.scoring.criticality.longest_paths import LongestPaths
 from planspan.scoring.criticality.steps import Steps, steps_of
 from planspan.scoring.evaluation import as_plan
