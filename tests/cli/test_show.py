@@ -125,3 +125,16 @@ def test_every_plan_of_a_file_is_shown(corpus):
 def test_a_printed_tree_shows_its_methods(corpus):
     done = show(corpus / "hddl" / "pfile01.plan", "--model", "transport")
     assert "├─ (deliver package-1 city-loc-2)  by m-deliver" in done.stdout
+
+
+def test_a_temporal_plan_is_shown_with_its_printed_durations_and_lists_its_steps(root):
+    plan, domain, problem = (
+        root / "domains/temporal-harbour" / name
+        for name in ("lpg.plan", "domain.pddl", "problem.pddl")
+    )
+    done = show(plan)
+    assert "shown as taking its printed duration" in done.stderr
+    assert "with order printed" in done.stdout
+    steps = show(plan, "--domain", domain, "--problem", problem, "--tree").stdout
+    assert "2. (unload boreas north)" in steps
+    assert "task tree" not in steps

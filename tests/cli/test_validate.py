@@ -62,7 +62,12 @@ def test_bad_input(text, domain, cause):
     assert cause in done.stderr
 
 
-@pytest.mark.parametrize("plan", sorted(SHIPPED.rglob("*.plan")), ids=lambda path: path.name)
+SHOP_PLANS = [
+    plan for domain in SHIPPED.rglob("domain.jshop") for plan in domain.parent.rglob("*.plan")
+]
+
+
+@pytest.mark.parametrize("plan", sorted(SHOP_PLANS), ids=lambda path: path.name)
 def test_shipped_plans_are_valid(plan):
     problem = (
         plan.parent.with_suffix(".shop")

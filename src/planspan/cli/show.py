@@ -6,17 +6,18 @@ from typing import Annotated
 from typer import Context, Option
 
 from planspan.cli import options
+from planspan.cli.shared import unused
 from planspan.cli.shared.plans import plans_in, problem_file
 from planspan.core.distributions import fixed
 from planspan.core.duration_model import Entry, Model
-from planspan.core.plans import activities_of
+from planspan.reading.models.model_files import read_model
 from planspan.reading.plans import read_plans
 from planspan.reading.task_files import is_task_file
 from planspan.reading.text import Source, read_source
 from planspan.report.terminal.overview import print_overview
 from planspan.report.terminal.printing import make_console, plain, print_notice
 from planspan.report.terminal.status_line import working
-from planspan.report.text.tree_rows import has_tree
+from planspan.report.text.labels import misses_tree
 from planspan.scoring.inputs.arguments import read_inputs
 
 TreeOption = Annotated[bool, Option("--tree", help="Print the task tree.")]
@@ -48,11 +49,10 @@ def show(
     with working(f"reading {plan}"):
         problem = problem_file(text, problem)
         inputs = read_inputs(model, problem, domain, order, problem_name, spread, time_unit)
-        if model == "logistics" and not timelines:
+        if not unused.given(ctx, "--model") and not timelines:
             inputs = replace(inputs, model=_covering(inputs.model, text))
         plans = plans_in(ctx, text, inputs)
-        lacks_tree = any(activities_of(one).actions and not has_tree(one) for one in plans)
-        if tree and problem and domain and lacks_tree:
+        if tree and problem and domain and any(map(misses_tree, plans)):
             plans_in(ctx, text, replace(inputs, order="hierarchy"))  # raises why there is no tree
     for warning in dict.fromkeys(warning for one in plans for warning in one.warnings):
         print_notice(plain(warning))
@@ -66,9 +66,16 @@ def show(
 def _covering(default: Model, text: Source) -> Model:
     """A plan of a new domain can be looked at before it has a model."""
     plans = () if is_task_file(text) else read_plans(text)
-    names = {each.name for one in plans for each in one.actions if not each.is_bookkeeping}
-    if not (unknown := names - set(default.actions)):
+    actions = [each for one in plans for each in one.actions if not each.is_bookkeeping]
+    if not (unknown := {each.name for each in actions} - set(default.actions)):
         return default
+    if all(each.duration is not None for each in actions):
+        shown, stand_in = "its printed duration", read_model("printed")
+    else:
+        anything = {"*": Entry((), None, fixed(1))}
+        shown, stand_in = "1", replace(default, name="stand-in", actions=anything)
     lack = f"model '{default.name}' does not cover action '{min(unknown)}'"
-    print_notice(plain(f"{lack}, so every action is shown as taking 1; give a model (--model)"))
-    return replace(default, name="stand-in", actions={"*": Entry((), None, fixed(1))})
+    print_notice(
+        plain(f"{lack}, so every action is shown as taking {shown}; give a model (--model)")
+    )
+    return stand_in

@@ -162,3 +162,14 @@ def test_a_large_real_plan_has_a_lane_for_each_vehicle_and_a_bar_for_each_action
     assert page.count('class="lane"') == 2 * len(activities_of(plan).vehicles)
     assert page.count("<rect") == 2 * plan.timed_actions
     assert len(page) < 500_000
+
+
+def test_a_temporal_plan_has_a_bar_of_its_own_kind_for_each_action(root):
+    folder = root / "domains/temporal-harbour"
+    files = (folder / name for name in ("problem.pddl", "domain.pddl"))
+    (plan,) = load(folder / "lpg.plan", "printed", *files, spread=(0.9, 1.3))
+    page = page_for(plan, [300], epsilon=0.01)
+    bars = re.findall(r'<rect [^>]*fill="(#\w+)"[^>]*><title>\d+\. \(([\w-]+)', page)
+    assert len(bars) == plan.timed_actions
+    assert len(set(bars)) == len(dict(bars)) == 3
+    assert "no task tree" not in page

@@ -23,7 +23,7 @@ from planspan.report.charts.figures import COLOURS, GREY, markers
 from planspan.report.charts.markup import element
 from planspan.report.terminal.printing import plain
 from planspan.report.terminal.timelines import lanes_of, timeline_window
-from planspan.report.text.labels import share_text, shortened, spread_text
+from planspan.report.text.labels import rough_time, share_text, shortened, spread_text
 from planspan.scoring.criticality.steps import Lane, Schedule, Slot, Spread
 
 _MOST_LANES = 100
@@ -31,7 +31,7 @@ _MOST_BARS = 5000
 _MOST_TRACKS = 40
 _BAR, _TRACK, _GAP = 14, 23, 5
 _TOP, _DONE_COLUMN = 30, 150
-_LONGEST_NAME = 28
+_LONGEST_NAME = 36
 # On a phone a lane's name and end stand in a line above its bars, which so get the whole width.
 _HEADER, _EDGE = 20, 10
 
@@ -94,7 +94,7 @@ def _labels(frame: Frame, axis: TimeAxis, lane: Lane, top: float) -> list[Elemen
     baseline, done = top + _GAP + _BAR / 2 + 4, spread_text(lane.done)
     name = shortened(plain(lane.name), _LONGEST_NAME)
     if frame is PHONE:
-        done = f"done {done}"
+        done = f"done {rough_time(lane.done.median)}"  # the whisker shows its range
         while len(name) > 3 and text_width(name + done) > frame.width:
             name = shortened(plain(lane.name), len(name) - 1)
         label = text(name, 2, baseline, font_weight=600)

@@ -12,7 +12,7 @@ from planspan.report.charts.timeline_chart import timeline_chart
 from planspan.report.html.pieces import band_pictures, captioned, figures_table, sampled_tag
 from planspan.report.terminal.criticality import advice, key, listings
 from planspan.report.terminal.printing import counted
-from planspan.report.text.labels import share_text
+from planspan.report.text.labels import misses_tree, share_text
 from planspan.report.text.summaries import accuracy_text
 from planspan.report.text.tree_rows import MAX_INDENT, NO_TREE, Row, has_tree, outline
 from planspan.scoring.criticality.explanation import Explanation
@@ -24,7 +24,7 @@ _UNFOLDED_ROWS = 60
 _RULES = {
     "resources": "an action waits for the previous one that holds an object it holds",
     "hierarchy": "an action waits for what the task tree orders before it",
-    "causal": "an action waits for earlier ones that it conflicts with on a fact",
+    "causal": "an action, or its start or end, waits for earlier ones that conflict on a fact",
     "printed": "an action waits for every action that had ended when it started, as printed",
     "sequential": "an action waits for the previous one",
 }
@@ -102,7 +102,7 @@ def _tree(plan: Plan, critical: Mapping[int | None, float]) -> list[Element]:
             trail[-2].append(trail[-1])
         else:
             trail[-1].append(element("div", *words))
-    notes = [NO_TREE] if activities_of(plan).actions and not has_tree(plan) else []
+    notes = [NO_TREE] if misses_tree(plan) else []
     if left_out := sum(1 for _ in remaining):
         notes.append(f"Not shown: {counted(left_out, 'more row')}. `planspan show` prints all.")
     return [trail[0], *(element("p", note, class_="note") for note in notes)]
@@ -130,7 +130,7 @@ def _assumptions(plan: Plan, result: Result) -> list[tuple[str, str]]:
         *(("order", rule) for rule in rules),
         *activities_of(plan).assumptions,
         ("durations", "independent, unless tied by a scenario or by same_as"),
-        ("start times", "each action starts as soon as all that it waits for has finished"),
+        ("start times", "each action starts as soon as what it waits for allows"),
         ("deadline", "finishing exactly at the deadline meets it"),
         ("method", f"{result.method}; {accuracy_text(result)}"),
     ]

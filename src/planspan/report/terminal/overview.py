@@ -10,7 +10,7 @@ from planspan.report.terminal.printing import counted, plain
 from planspan.report.terminal.status_line import working
 from planspan.report.terminal.timelines import chart_lines, step_lines
 from planspan.report.terminal.tree_view import tree_lines
-from planspan.report.text.labels import spread_text
+from planspan.report.text.labels import misses_tree, spread_text
 from planspan.report.text.tree_rows import NO_TREE, has_tree, outline
 from planspan.scoring.criticality.steps import sampled_schedule, steps_of
 
@@ -38,7 +38,7 @@ def _lines(plan: Plan, tree: bool, timelines: bool, console: Console) -> Iterato
     order = f"order {', '.join(plan.order)}" if plan.order else "the order of the file"
     if tree:
         yield from tree_lines(outline(plan), ascii_only)
-        if activities_of(plan).actions and not has_tree(plan):
+        if misses_tree(plan):
             yield Text(f"Steps wait for each other by {order}. {NO_TREE}", "dim")
     if timelines and plan.timed_actions:
         schedule = sampled_schedule(steps_of(plan))

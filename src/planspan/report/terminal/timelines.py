@@ -11,7 +11,8 @@ from planspan.scoring.criticality.steps import Lane, Schedule
 
 # Up to this many steps without a vehicle get a lane each.
 _MOST_SINGLE_LANES = 60
-_LONGEST_NAME = 24
+# Names may take this share of the screen.
+_NAME_SHARE = 1 / 3
 _NARROWEST_CHART = 20
 _BUSY, _MAYBE, _IDLE = "█░·"
 _PLAIN = str.maketrans("█░·", "#~.")
@@ -42,7 +43,7 @@ def timeline_window(schedule: Schedule, deadlines: Sequence[float] = ()) -> Wind
 def chart_lines(schedule: Schedule, width: int, ascii_only: bool) -> Iterator[Text]:
     """A line for each lane, showing when it is busy and when it is done."""
     lanes, stop = lanes_of(schedule), timeline_window(schedule).stop
-    names = [shortened(plain(lane.name), _LONGEST_NAME) for lane in lanes]
+    names = [shortened(plain(lane.name), int(width * _NAME_SHARE)) for lane in lanes]
     ends = [spread_text(lane.done) for lane in lanes]
     left = max(Text(name).cell_len for name in names)
     cells = max(_NARROWEST_CHART, width - left - max(4, *map(len, ends)) - 4)

@@ -5,9 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import PurePath
 
-from planspan.core.plans import Plan
+from planspan.core.plans import Plan, activities_of
 from planspan.core.results import Result
 from planspan.report.text.rounding import probability_text
+from planspan.report.text.tree_rows import has_tree
 from planspan.scoring.criticality.steps import Spread
 
 
@@ -24,6 +25,12 @@ def plan_names(plans: Sequence[Plan]) -> list[str]:
         + (f" #{plan.index}" if several[plan.source] > 1 or plan.index > 1 else "")
         for plan in plans
     ]
+
+
+def misses_tree(plan: Plan) -> bool:
+    """Whether the plan is flat, but may have a tree to recover. A temporal plan has none."""
+    actions = activities_of(plan).actions
+    return bool(actions) and not has_tree(plan) and all(each.duration is None for each in actions)
 
 
 def shortened(name: str, most: int) -> str:
