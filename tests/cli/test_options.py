@@ -170,6 +170,7 @@ def test_mixed_order_rules_are_named_with_the_flag_that_aligns_them(command):
         ("analyze coin.json --problem-name trip", "--problem-name"),
         ("analyze coin.json --problem runs", "--problem"),
         ("analyze coin.json --model transport", "transport"),
+        ("analyze one.plan --domain d.pddl", "--domain"),
         ("rank one.plan --confidence 0.9", "--confidence"),
         ("rank one.plan --model transport --model logistics", "--model"),
         ("rank coin.json --problem runs", "--problem"),
@@ -190,6 +191,7 @@ def test_an_option_without_effect_is_named_in_a_warning(line, flag):
     [
         "analyze coin.json --deadline 1 --deadline 2 --json --json",
         "analyze coin.json --method sample --seed 1 --runs 99 --confidence 0.9 --json",
+        "analyze one.plan --domain d.pddl --order causal",
         "rank coin.json --deadline 1 --focus --budget 2",
     ],
 )

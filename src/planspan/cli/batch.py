@@ -138,8 +138,8 @@ def batch(
     except KeyboardInterrupt:
         print_notice("run the same command with --resume to go on from here", "interrupted")
         raise Exit(Status.INTERRUPTED) from None
-    if counts.scored == counts.task_files > 0:
-        unused.warn_only_task_files(ctx, problems)
+    if counts.scored:
+        unused.warn_unused_by_plans(ctx, counts.rules, counts.paired > 0)
     if counts.scored and not counts.sampled:
         unused.warn_nothing_sampled(ctx)
     batches.print_notices(counts)
@@ -186,6 +186,8 @@ def _run(
         if as_json:
             sys.stdout.writelines(batches.json_pieces(journal, counts, reused))
         else:
-            summary = batches.summary_lines(counts, reused, output, settings.accuracy.method)
+            summary = batches.summary_lines(
+                counts, reused if resume else None, output, settings.accuracy.method
+            )
             print(*summary, sep="\n", flush=True)
     return counts

@@ -73,8 +73,8 @@ def rank(
         found = gather(paths, inputs, pairing, lambda path: say(f"reading {path}"))
     if not found.plans:
         raise _nothing_to_rank(found, paths)
-    if not any(plan.order for plan in found.plans):
-        unused.warn_only_task_files(ctx, problems)
+    rules = {rule for plan in found.plans for rule in plan.order}
+    unused.warn_unused_by_plans(ctx, rules, bool(found.problems))
 
     accuracy = Accuracy(epsilon, method, focus, budget, seed, runs, confidence)
     with bounding() as announce:

@@ -10,6 +10,7 @@ from planspan.cli.shared import unused
 from planspan.cli.shared.plans import plans_in, problem_file
 from planspan.core.distributions import fixed
 from planspan.core.duration_model import Entry, Model
+from planspan.core.plans import activities_of
 from planspan.reading.models.model_files import read_model
 from planspan.reading.plans import read_plans
 from planspan.reading.task_files import is_task_file
@@ -54,6 +55,8 @@ def show(
         plans = plans_in(ctx, text, inputs)
         if tree and problem and domain and any(map(misses_tree, plans)):
             plans_in(ctx, text, replace(inputs, order="hierarchy"))  # raises why there is no tree
+    if not timelines and all(activities_of(one).hierarchy is not None for one in plans):
+        unused.warn_unused(ctx, "--order", because="on the tree; add --timelines")
     for warning in dict.fromkeys(warning for one in plans for warning in one.warnings):
         print_notice(plain(warning))
     console = make_console()

@@ -2,14 +2,13 @@
 
 from typer import Context
 
-from planspan.cli.shared.unused import warn_only_task_files
+from planspan.cli.shared.unused import warn_unused_by_plans
 from planspan.core.errors import PlanspanError
 from planspan.core.plans import Plan
 from planspan.loading import Rejected
 from planspan.reading.plans import read_plans
 from planspan.reading.task_files import is_task_file
 from planspan.reading.text import Source, read_source
-from planspan.report.terminal.printing import print_notice
 from planspan.report.terminal.status_line import working
 from planspan.scoring.inputs.arguments import Inputs, read_inputs
 from planspan.scoring.inputs.pairing import Pairing, split_problem
@@ -41,8 +40,8 @@ def plans_in(ctx: Context, text: Source, inputs: Inputs) -> list[Plan]:
         if isinstance(each, Rejected):
             raise each.error
         plans.append(each)
-    if is_task_file(text):
-        warn_only_task_files(ctx)
+    rules = {rule for plan in plans for rule in plan.order}
+    warn_unused_by_plans(ctx, rules, inputs.problem is not None)
     return plans
 
 
@@ -57,7 +56,6 @@ def problem_file(plan: Source | None, problem: str | None) -> str | None:
     if found := Pairing(directory).pair(plan).problem:
         return found.name
     if is_task_file(plan):
-        print_notice("--problem has no effect on a task file, which has its own structure")
         return None
     read_plans(plan)  # a file that is no plan should be called that
     raise PlanspanError(f"{directory} holds no problem of this plan's name", plan.name)

@@ -3,7 +3,7 @@
 They are no errors, so that one set of options can serve a script's every call.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from typer import Context
 
@@ -58,10 +58,14 @@ def warn_nothing_sampled(ctx: Context) -> None:
     )
 
 
-def warn_only_task_files(ctx: Context, problems: str | None = None) -> None:
-    """`problems` is the directory that `--problem` names, if it names one.
+def warn_unused_by_plans(ctx: Context, rules: Collection[str], has_problem: bool) -> None:
+    """`rules` are the order rules of all plans; `has_problem` says whether any had a problem.
 
-    The plans' own warnings name a model, spread, order, domain or problem file that goes unused.
+    A task file's own warnings name a model, spread, order, domain or problem that it was given.
     """
-    flags = ("--problem-name", "--problem") if problems else ("--problem-name",)
-    warn_unused(ctx, *flags, because="on a task file, which has its own structure")
+    if not rules:
+        flags = ("--problem-name",) if has_problem else ("--problem-name", "--problem")
+        warn_unused(ctx, *flags, because="on a task file, which has its own structure")
+    elif not has_problem and not {"causal", "hierarchy"}.intersection(rules):
+        why = f"on the order ({', '.join(sorted(rules))}), and without a problem no plan is checked"
+        warn_unused(ctx, "--domain", because=why)

@@ -36,14 +36,17 @@ def progress_bar(count_files: Callable[[], int]) -> Iterator[Callable[[], object
         yield lambda: bar.advance(task)
 
 
-def summary_lines(counts: Tally, reused: int, output: str, method: str) -> Iterator[str]:
+def summary_lines(counts: Tally, reused: int | None, output: str, method: str) -> Iterator[str]:
+    """`reused` is `None` unless the batch was to be resumed."""
     sampled = " by sampling, so without a guarantee," if method == "sample" else ""
     yield f"Scored {counted(counts.scored, 'plan')}{sampled} into {plain(output)}."
     if counts.passed_over:
         yield f"Passed over {counted(counts.passed_over, 'file')} with no plan."
     if reused:
         yield f"Kept the last run's results for {counted(reused, 'unchanged file')}."
-    if 0 < counts.unpaired < counts.scored - counts.task_files:
+    elif reused is not None:
+        yield "Found no result of a last run to keep, so every file was scored."
+    if counts.paired and counts.unpaired:
         yield f"Found no problem file for {counted(counts.unpaired, 'plan')}."
     if counts.unconverged:
         yield f"Epsilon was not reached for {counted(counts.unconverged, 'plan')}."

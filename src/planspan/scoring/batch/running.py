@@ -63,6 +63,7 @@ def run_jobs(
 class Tally:
     """Counts of plans, but for `passed_over`, which counts files. `failed` counts error rows.
 
+    `unpaired` leaves out task files, which need no problem. `rules` are the order rules used.
     `warnings` are about the batch as a whole, and so about each of its plans.
     """
 
@@ -72,8 +73,9 @@ class Tally:
     warned: int = 0
     unconverged: int = 0
     unpaired: int = 0
-    task_files: int = 0
+    paired: int = 0
     sampled: int = 0
+    rules: set[str] = field(default_factory=set)
     warnings: tuple[str, ...] = ()
     first_errors: list[str] = field(default_factory=list)
 
@@ -91,7 +93,8 @@ def tally(files: Iterable[list[Record]]) -> Tally:
                 counts.scored += 1
                 counts.warned += bool(record["warnings"])
                 counts.unconverged += not record["converged"]
-                counts.task_files += not record["order"]
+                counts.rules.update(record["order"])
+                counts.paired += "problem" in record
                 counts.unpaired += bool(record["order"]) and "problem" not in record
                 counts.sampled += "estimate" in record or not record["guaranteed"]
                 comparability.add(record["source"], record["time_unit"], record["order"])
