@@ -95,8 +95,16 @@ def load_each(
         return [_task_file(plan, model, any((order, domain, problem, problem_name)))]
     if problem_name and not problem:
         raise PlanspanError("a problem name is given, but no problem file (--problem)")
+
+    def solves(printed: PrintedPlan) -> bool:
+        try:
+            setting = _checked(printed, plan, domain, problem, problem_name)
+        except PlanspanError:
+            return False
+        return bool(setting and setting.finding and setting.finding.status == "valid")
+
     loaded: list[Plan | Rejected] = []
-    for printed in read_plans(plan):
+    for printed in read_plans(plan, solves if domain and problem else None):
         try:
             setting = _checked(printed, plan, domain, problem, problem_name)
             printed = setting.plan if setting else printed
