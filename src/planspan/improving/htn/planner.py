@@ -1,0 +1,117 @@
+"""The search of an HTN problem: a first plan, then rounds of local search at each grain."""
+
+import random
+from collections.abc import Iterator
+from itertools import count
+
+from planspan.core.errors import LimitError, NoPlanError, PlanspanError
+from planspan.improving.grounding.queries import Prover
+from planspan.improving.htn.derivations import Deriver, Grain
+from planspan.improving.htn.dispatching import Dispatcher, Policy
+from planspan.improving.htn.expansion import Expander
+from planspan.improving.htn.neighbours import Decompositions
+from planspan.improving.htn.retracing import retraced
+from planspan.improving.htn.transitions import Transition
+from planspan.improving.search.annealing import Draft
+from planspan.improving.search.effort import SECOND
+from planspan.improving.search.rounds import Rounds
+
+# The work that finding any plan may take at the default budget, and that of the first attempt.
+_FIRST_PLAN_WORK = 30 * SECOND
+_ATTEMPT_WORK = 4 * SECOND
+# Shares of the local search's work: to dispatch a rival to the given plan; to try the finer
+# grain; and to go on there, if the trial has gained more than `_WORTHWHILE` of the makespan.
+_RIVAL_SHARE = 0.25
+_TRIAL_SHARE = 0.05
+_FINE_SHARE = 0.4
+_WORTHWHILE = 0.01
+
+
+def search_decompositions(prover: Prover, given: Draft | None, rounds: Rounds) -> None:
+    """Offers `rounds` the plans found. With no `given` plan, raises if there is none."""
+    deriver = Deriver(prover, rounds.clocks.draws)
+    coarse, fine = (
+        Decompositions(Expander(deriver, rounds.clocks, grain), rounds.chance)
+        for grain in (Grain.SUBJECT, Grain.ACTION)
+    )
+    if given:
+        work = rounds.work_for(given.actions)
+        starts = [_entered(coarse, given), _dispatched(coarse, rounds.chance, work * _RIVAL_SHARE)]
+    else:
+        given, steps = _first_plan(coarse, rounds)
+        work = rounds.work_for(given.actions)
+        starts = [steps or _entered(coarse, given)]
+    if found := [steps for steps in starts if steps is not None]:
+        best = rounds.improved(coarse, min(found, key=lambda s: rounds.offer(coarse, s)), work)
+        if not any(step.is_prepared for steps in (best, *found) for step in steps):
+            return  # the two grains are one
+        given = coarse.draft(best)
+    if steps := _entered(fine, given):
+        before = rounds.offer(fine, steps)
+        steps = rounds.tried(fine, steps, work * _TRIAL_SHARE)
+        if rounds.offer(fine, steps).mean < before.mean * (1 - _WORTHWHILE):
+            rounds.improved(fine, steps, work * _FINE_SHARE)
+
+
+def _entered(space: Decompositions, draft: Draft) -> list[Transition] | None:
+    return retraced(space.expander, draft.actions, draft.tree) if draft.tree else None
+
+
+def _dispatched(
+    space: Decompositions, chance: random.Random, work: float
+) -> list[Transition] | None:
+    return Dispatcher(space.expander, chance).completed(space.expander.start(), Policy(), work)
+
+
+def _first_plan(coarse: Decompositions, rounds: Rounds) -> tuple[Draft, list[Transition] | None]:
+    """Any plan, with its steps if they are those of the `coarse` machine."""
+    prover, effort = coarse.expander.prover, coarse.effort
+    limit = effort.spent + _FIRST_PLAN_WORK * rounds.budget
+    for expander, policy, work in _attempts(coarse.expander):
+        dispatcher = Dispatcher(expander, rounds.chance)
+        steps = dispatcher.completed(expander.start(), policy, min(work, limit - effort.spent))
+        if steps is not None:
+            space = Decompositions(expander, rounds.chance)
+            rounds.offer(space, steps)
+            return space.draft(steps), steps if expander is coarse.expander else None
+        is_complete = expander.grain == Grain.CONDITION and expander.is_exhaustive
+        if is_complete and dispatcher.was_exhausted and prover.is_exhaustive:
+            raise _obstacle(prover, rounds) or NoPlanError(
+                f"problem '{prover.problem.name}' has no plan: no decomposition of its tasks can "
+                f"be carried out",
+                prover.problem.source,
+            )
+        if not effort.is_below(limit):
+            break
+    raise _obstacle(prover, rounds) or LimitError(
+        "the budget ended before any plan was found; try a larger --budget, or give a plan to "
+        "start from",
+        prover.problem.source,
+    )
+
+
+def _attempts(coarse: Expander) -> Iterator[tuple[Expander, Policy, float]]:
+    """Greedy dispatch, the domain's own order, and then both again with more freedom and work."""
+    yield coarse, Policy(), 3 * _ATTEMPT_WORK
+    yield coarse, Policy(as_written=True), _ATTEMPT_WORK / 2
+    for turn in count():
+        work, thoroughness = _ATTEMPT_WORK * 2**turn, 4**turn
+        finest = Expander(coarse.deriver, coarse.clocks, Grain.CONDITION, thoroughness)
+        yield finest, Policy(as_written=True), work
+        yield (
+            Expander(coarse.deriver, coarse.clocks, Grain.SUBJECT, 4 * thoroughness),
+            Policy(2),
+            work,
+        )
+
+
+def _obstacle(prover: Prover, rounds: Rounds) -> PlanspanError | None:
+    """What kept the search from plans that there may be."""
+    if doubt := prover.doubt:
+        cause = f"no plan was found without this part of the domain: {doubt.cause}"
+        return PlanspanError(cause, prover.domain.source, doubt.line)
+    for error in rounds.clocks.draws.refusals.values():
+        return PlanspanError(
+            f"no plan was found among the actions that can be timed: {error.cause}"
+        )
+    return None

@@ -1,0 +1,171 @@
+"""Simulated annealing at nominal durations, and descent on the sampled objective."""
+
+import math
+import random
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Generic, NamedTuple, Protocol, TypeAlias, TypeVar
+
+from planspan.core.printed import Action, Decomposition
+from planspan.improving.search.effort import Effort
+from planspan.improving.search.objective import Score
+from planspan.improving.search.timing import Clocks, Step, advance, heads_and_tails
+
+S = TypeVar("S", bound=Step)
+
+TUNE = {"hot": 0.3, "cold": 0.02, "work": 0.3, "rms": 0.5, "focus": 0.6, "slack": 0.02, "tidy": 25}
+
+_CANDIDATE_WORK = 25
+_OPERATION_WORK = 0.25
+_CLOCK_WORK = 0.05
+
+
+@dataclass(slots=True)
+class Incumbent(Generic[S]):
+    """The plan that the moves start from. `critical` holds steps near its longest path."""
+
+    steps: list[S]
+    chance: random.Random
+    critical: set[S] = field(default_factory=set)
+
+    def pick(self) -> int:
+        """The position of a step, more often than not a critical one."""
+        position = self.chance.randrange(len(self.steps))
+        if self.chance.random() < TUNE["focus"]:
+            for _ in range(20):
+                if self.steps[position] in self.critical:
+                    break
+                position = self.chance.randrange(len(self.steps))
+        return position
+
+
+class Move(NamedTuple, Generic[S]):
+    """Gives a valid plan near the incumbent, or nothing. It gets its `share` of the work."""
+
+    share: float
+    apply: Callable[[Incumbent[S]], list[S] | None]
+
+
+class Draft(NamedTuple):
+    """A plan as it is to be written."""
+
+    actions: tuple[Action, ...]
+    tree: Decomposition | None = None
+
+    def printed(self, with_tree: bool) -> "Draft":
+        return self if with_tree else Draft(self.actions)
+
+
+class Neighbourhood(Protocol[S]):
+    clocks: Clocks
+    effort: Effort
+
+    def moves(self) -> Sequence[Move[S]]: ...
+
+    def draft(self, steps: list[S]) -> Draft: ...
+
+    def commute(self, earlier: S, later: S) -> bool:
+        """Whether two adjacent steps that share no clock do the same in the other order."""
+
+
+Offer: TypeAlias = Callable[[list[S]], Score]
+
+
+class Walk(Generic[S]):
+    """A walk from `steps` through a neighbourhood."""
+
+    def __init__(self, space: Neighbourhood[S], steps: list[S], chance: random.Random) -> None:
+        self._space = space
+        self._incumbent = Incumbent(steps, chance)
+        self._chance = chance
+        self._moves = space.moves()
+        self._accepted = 0
+        span, total = advance([0.0] * len(space.clocks), steps)
+        self._parallelism = total / span if span else 1.0
+        self._typical = total / max(
+            sum(bool(op.timed.mean) for s in steps for op in s.operations), 1
+        )
+        self._load = sum(
+            1 + (len(op.waits) + len(op.moves)) / 4 for s in steps for op in s.operations
+        )
+        self._tidy()
+
+    def anneal(self, work: float, heat: float, note: Callable[[list[S]], object]) -> list[S]:
+        """The plan of least energy met. Each that beats all before it is passed to `note`."""
+        best = self._incumbent.steps
+        energy = least = self._energy(best)
+        for done, steps in self._candidates(work):
+            temperature = (
+                self._typical * heat * TUNE["hot"] * (TUNE["cold"] / TUNE["hot"] / heat) ** done
+            )
+            new = self._energy(steps)
+            if new <= energy - temperature * math.log(1 - self._chance.random()):
+                energy = new
+                self._accept(steps)
+                if new < least * (1 - 1e-9):
+                    best, least = steps, new
+                    note(steps)
+        return best
+
+    def descend(self, work: float, score_of: Offer[S]) -> list[S]:
+        """Takes each candidate whose sampled score is no worse."""
+        score, energy = score_of(self._incumbent.steps), self._energy(self._incumbent.steps)
+        for _, steps in self._candidates(work):
+            new = self._energy(steps)
+            # Sampling costs many nominal passes, so clearly longer plans are seldom given one.
+            if new - energy > self._typical * self._chance.expovariate(3):
+                continue
+            if (new_score := score_of(steps)) <= score:
+                score, energy = new_score, new
+                self._accept(steps)
+        return self._incumbent.steps
+
+    def _candidates(self, work: float) -> Iterator[tuple[float, list[S]]]:
+        """Neighbours of the incumbent, each with the share of the work that is done."""
+        effort, start = self._space.effort, self._space.effort.spent
+        accounts = [0.0] * len(self._moves)
+        usual = _CANDIDATE_WORK + self._load
+        while effort.is_below(start + work) and self._incumbent.steps:
+            turn, before = accounts.index(min(accounts)), effort.spent
+            effort.spent += _CANDIDATE_WORK
+            steps = self._moves[turn].apply(self._incumbent)
+            self.turn = turn
+            if steps is not None and steps != self._incumbent.steps:
+                yield (effort.spent - start) / work, steps
+            accounts[turn] += max(effort.spent - before, usual) / self._moves[turn].share
+
+    def _energy(self, steps: list[S]) -> float:
+        """The makespan, plus terms that reward a gain off the critical path, where it is flat."""
+        clocks = [0.0] * len(self._space.clocks)
+        span, total = advance(clocks, steps)
+        self._space.effort.spent += _OPERATION_WORK * self._load + _CLOCK_WORK * len(clocks)
+        spread = math.hypot(*clocks) / math.sqrt(len(clocks) - clocks.count(0.0) or 1)
+        return span + TUNE["work"] * total / self._parallelism + TUNE["rms"] * spread
+
+    def _accept(self, steps: list[S]) -> None:
+        self._incumbent.steps = steps
+        self._accepted += 1
+        if self._accepted % TUNE["tidy"] == 0:
+            self._tidy()
+
+    def _tidy(self) -> None:
+        """Sorts the steps by start where that changes nothing, so that near means near in time."""
+        space, steps = self._space, self._incumbent.steps
+        times = list(heads_and_tails(steps, len(space.clocks)))
+        longest = max((length for _, length in times), default=0.0) * (1 - TUNE["slack"])
+        self._incumbent.critical = {s for s, t in zip(steps, times, strict=True) if t[1] >= longest}
+        ordered: list[tuple[float, S, set[int], set[int]]] = []
+        for step, (start, _) in zip(steps, times, strict=True):
+            waits = {clock for each in step.operations for clock in each.waits}
+            moves = {clock for each in step.operations for clock in each.moves}
+            position = len(ordered)
+            while position:
+                time, other, its_waits, its_moves = ordered[position - 1]
+                if time <= start or other.strand == step.strand or not space.commute(other, step):
+                    break
+                if not (waits.isdisjoint(its_moves) and moves.isdisjoint(its_waits)):
+                    break
+                position -= 1
+            space.effort.spent += 8 + (len(ordered) - position) / 2
+            ordered.insert(position, (start, step, waits, moves))
+        self._incumbent.steps = [step for _, step, _, _ in ordered]
