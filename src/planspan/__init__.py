@@ -28,6 +28,7 @@ from planspan.core.tasks import parallel, sequence, task
 
 if TYPE_CHECKING:
     from planspan.engine.paper.single_duration import Trimmed, optimal_trim, trim
+    from planspan.improving.improvement import Improvement, improve
     from planspan.loading import load
     from planspan.scoring.criticality.explanation import Explanation, Influence, explain
     from planspan.scoring.evaluation import evaluate
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
 # Imported on first use, so that a command pays only for what it needs.
 _LAZY = {
     "engine.paper.single_duration": ("Trimmed", "optimal_trim", "trim"),
+    "improving.improvement": ("Improvement", "improve"),
     "loading": ("load",),
     "scoring.resources.consumption": ("consumption",),
     "scoring.evaluation": ("evaluate",),
@@ -50,6 +52,7 @@ _LAZY = {
 
 __all__ = [
     "Explanation",
+    "Improvement",
     "Influence",
     "Interval",
     "InvalidPlanError",
@@ -70,6 +73,7 @@ __all__ = [
     "fixed",
     "given",
     "graph",
+    "improve",
     "load",
     "lognormal",
     "normal",
