@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from planspan.core.errors import NotAPlanError
+from planspan.core.printed import PrintedPlan
 from planspan.reading.plans import read_plans
 from planspan.reading.task_files import is_task_file
 from planspan.reading.text import read_source
@@ -47,8 +48,13 @@ def validate(
     text, domain_text, problem_text = read_source(path), read_source(domain), read_source(problem)
     if is_task_file(text):
         raise NotAPlanError("a task file has no actions to check against a domain", text.name)
+
+    def solves(plan: PrintedPlan) -> bool:
+        finding = setting_of(plan, domain_text, problem_text, problem_name).finding
+        return bool(finding and finding.status == "valid")
+
     validations = []
-    for plan in read_plans(text):
+    for plan in read_plans(text, solves):
         setting = setting_of(plan, domain_text, problem_text, problem_name)
         finding = setting.finding
         assert finding is not None
