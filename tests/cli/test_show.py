@@ -138,3 +138,12 @@ def test_a_temporal_plan_is_shown_with_its_printed_durations_and_lists_its_steps
     steps = show(plan, "--domain", domain, "--problem", problem, "--tree").stdout
     assert "2. (unload boreas north)" in steps
     assert "task tree" not in steps
+
+
+def test_a_long_plan_without_vehicles_has_a_lane_for_each_kind_of_action():
+    steps = (f"{2 * n}: (dig h{n}) [1]\n{2 * n + 1}: (fill h{n}) [1]\n" for n in range(40))
+    lines = show("-", "--model", "printed", stdin="".join(steps)).stdout.splitlines()
+    assert [(line.split()[0], line.split()[-1]) for line in lines if "█·" in line] == [
+        ("dig", "79"),
+        ("fill", "80"),
+    ]

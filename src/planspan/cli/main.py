@@ -16,7 +16,7 @@ from planspan.core.errors import PlanspanError
 from planspan.report.terminal.printing import plain, print_notice
 
 # Each is a module of this package with a function of the same name, or one for each subcommand.
-_COMMANDS = ("analyze", "rank", "batch", "monitor", "validate", "show", "model")
+_COMMANDS = ("analyze", "improve", "rank", "batch", "monitor", "validate", "show", "model")
 _GROUPS = {"model": ("Write a starter duration model, or fit one to a log.", ("init", "fit"))}
 
 

@@ -96,7 +96,7 @@ def seen(tmp_path_factory):
     ]
     names = {"tasks": {MARKUP: {"duration": 3}, "W" * 50: {"duration": 1}}}
     plan, exact = entry("a-plan-whose-name-is-" + "very-" * 12 + "long.plan", RELAY)
-    estimate = evaluate(plan, method="sample", runs=500)
+    estimate = evaluate(plan, 0.2, method="sample")
     wide = plan, dataclasses.replace(exact, converged=False, estimate=estimate)
     slow = entry("slow.json", {"sequence": [{"duration": {"uniform": [1e11, 1.5e11]}}]})
     desk = {

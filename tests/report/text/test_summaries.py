@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from planspan.report.text.summaries import accuracy_text
+from planspan.report.text.summaries import accuracy_text, as_shown
 from tests.report.examples import band, result_of
 
 
@@ -21,3 +21,10 @@ def test_a_width_above_an_epsilon_that_was_reached_is_explained():
     wide = band([1, 2], [0, 1], [0.0018, 1])
     assert "by each bound" in accuracy_text(result_of(wide, method="trim"))
     assert "at the deadlines" in accuracy_text(result_of(wide, focus=(2,)))
+
+
+@pytest.mark.parametrize(("width", "is_kept"), [(0.01, True), (0.0995, False)])
+def test_an_estimate_is_shown_only_if_it_is_narrower_than_the_bounds(width, is_kept):
+    estimate = result_of(band([1, 2], [0, 1], [width, 1]), converged=False, confidence=0.99)
+    result = result_of(band([1, 2], [0, 1], [0.1, 1]), converged=False, estimate=estimate)
+    assert (as_shown(result).estimate is estimate) == is_kept

@@ -18,7 +18,7 @@ from planspan.report.export.atomic_files import write_atomically
 from planspan.report.terminal.printing import counted, plain
 from planspan.report.text.labels import chance_text, plan_names, shortened
 from planspan.report.text.rounding import level_name, number_text
-from planspan.report.text.summaries import quantile_text
+from planspan.report.text.summaries import as_shown, quantile_text
 from planspan.report.thinning import outline_of
 from planspan.scoring.ranking.candidates import Goal
 from planspan.scoring.records import LEVELS
@@ -92,7 +92,7 @@ def plot_figure(
 ) -> "Figure":
     from matplotlib.figure import Figure
 
-    plans, results = zip(*entries, strict=True)
+    plans, results = [plan for plan, _ in entries], [as_shown(result) for _, result in entries]
     names = [shortened(plain(name), 40) for name in plan_names(plans)]
     bands = band_figure(results, deadlines)
     figure = Figure(figsize=(9 if len(plans) == 1 else 11, 4.8), layout="constrained")

@@ -4,11 +4,12 @@ from planspan.core.results import Result
 from planspan.report.charts.band_chart import band_chart
 from planspan.report.charts.figures import band_figure
 from planspan.report.charts.markup import element, table, to_html
-from planspan.report.text.summaries import accuracy_text, key_figures
+from planspan.report.text.summaries import accuracy_text, as_shown, key_figures
 
 
 def result_html(result: Result) -> str:
     """The band above its figures. Where the bounds stayed wide, the estimate's come first."""
+    result = as_shown(result)
     figure = band_figure([result], result.focus)
     picture = [band_chart(figure, height=240), element("p", element("small", figure.caption))]
     labels = [label for label, _ in key_figures(result)]

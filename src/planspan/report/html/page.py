@@ -12,6 +12,7 @@ from planspan.report.html.plan_sections import band_section, detail_sections
 from planspan.report.html.verdict_sections import best_section, verdict_section
 from planspan.report.terminal.printing import counted
 from planspan.report.text.labels import plan_names
+from planspan.report.text.summaries import as_shown
 from planspan.scoring.criticality import explanation
 from planspan.scoring.ranking.candidates import Goal
 
@@ -37,6 +38,7 @@ def report_html(
         why = explain(plan) if explain else explanation.explain(plan, *deadlines[:1])
         return detail_sections(plan, result, why, deadlines, heading)
 
+    entries = [(plan, as_shown(result)) for plan, result in entries]
     names, goal = plan_names([plan for plan, _ in entries]), Goal(tuple(deadlines), tuple(levels))
     if len(entries) == 1:
         plan, result = entries[0]

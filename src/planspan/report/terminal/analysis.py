@@ -17,7 +17,7 @@ from planspan.report.terminal.tables import (
     sampled_text,
 )
 from planspan.report.text.rounding import number_text, probability_ends, probability_text
-from planspan.report.text.summaries import key_figures
+from planspan.report.text.summaries import as_shown, key_figures
 
 _QUANTITIES = {None: "makespan", "memory": "peak memory", "cost": "cost"}
 _VERDICTS = {
@@ -41,6 +41,7 @@ def print_analysis(
 
     Where the bounds stayed wide, the estimate comes first.
     """
+    result = as_shown(result)
     which = f", plan {plan.index} of {plans_in_file}" if plans_in_file > 1 else ""
     print_line(console, plan.source + which, "bold")
     facts = [counted(plan.timed_actions, "timed action")]

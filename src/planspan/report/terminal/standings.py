@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from rich.console import Console
 from rich.text import Text
@@ -18,7 +19,7 @@ from planspan.report.terminal.tables import (
 )
 from planspan.report.text.labels import plan_names
 from planspan.report.text.rounding import level_name, number_text, probability_text, time_text
-from planspan.report.text.summaries import pooled_warnings, shown_levels
+from planspan.report.text.summaries import as_shown, pooled_warnings, shown_levels
 from planspan.report.text.words import listed
 from planspan.scoring.ranking.candidates import QUANTILE, Goal
 from planspan.scoring.ranking.contest import Ranked
@@ -34,6 +35,7 @@ def print_standings(
     console: Console, ranking: Sequence[Ranked], goal: Goal, epsilon: float
 ) -> None:
     """The plans best first, then the ties among them and their warnings."""
+    ranking = [replace(entry, result=as_shown(entry.result)) for entry in ranking]
     plans, results = [entry.plan for entry in ranking], [entry.result for entry in ranking]
     unit = next((plan.time_unit for plan in plans if plan.time_unit), None)
     print_line(

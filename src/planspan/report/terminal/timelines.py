@@ -21,12 +21,12 @@ _PLAIN = str.maketrans("█░·", "#~.")
 def lanes_of(schedule: Schedule) -> list[Lane]:
     """A lane for each vehicle, the last to be done first, and one for the steps that hold none.
 
-    A small plan without vehicles has a lane for each step.
+    A plan without vehicles has a lane for each step or, if they are many, each kind of action.
     """
     others = schedule.others
     if not schedule.vehicles and len(others.slots) <= _MOST_SINGLE_LANES:
         return [Lane(slot.step.name, (slot,), slot.finish) for slot in others.slots]
-    return _shared_lanes(schedule)
+    return list(schedule.kinds) or _shared_lanes(schedule)
 
 
 def _shared_lanes(schedule: Schedule) -> list[Lane]:

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from planspan.core.results import Result
 from planspan.report.text.rounding import (
@@ -18,6 +19,16 @@ from planspan.scoring.records import with_usual_levels
 # Warnings that differ only in their file names and figures are of one kind.
 _PARTICULAR = re.compile(r"\S*(?:\d|[./\\]\S)\S*")
 _MOST_OF_A_KIND = 4
+# An estimate that is no narrower than this share of the certain band tells a reader nothing more.
+_TELLING = 0.9
+
+
+def as_shown(result: Result) -> Result:
+    """The result, less an estimate that is not worth showing. One that is kept leads the output."""
+    estimate = result.estimate
+    if estimate is None or estimate.converged or estimate.width < _TELLING * result.width:
+        return result
+    return replace(result, estimate=None)
 
 
 def shown_levels(levels: Sequence[float]) -> list[float]:

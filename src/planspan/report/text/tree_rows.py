@@ -92,16 +92,16 @@ def _graph_rows(plan: Plan, graph: TaskGraph) -> Iterator[Row]:
         zip(step_nodes(graph), constraints_of(graph), strict=True)
     ):
         row = _step_row(plan, graph.tasks[step.task], position)
-        yield row._replace(note="; ".join([row.note, *_waits(waits)]))
+        yield row._replace(note="; ".join([row.note, *_waits(waits, plan.time_unit)]))
 
 
-def _waits(constraints: list[Link | Release]) -> Iterator[str]:
+def _waits(constraints: list[Link | Release], unit: str | None) -> Iterator[str]:
     plain = [c for c in constraints if isinstance(c, Link) and c.type == "FS" and not c.lag]
     if plain:
         numbers = _abridged([str(link.earlier + 1) for link in plain])
         yield f"after step{'s' * (len(plain) > 1)} {', '.join(numbers)}"
     named = set(plain)
-    yield from _abridged([_wait_text(c) for c in constraints if c not in named])
+    yield from _abridged([_wait_text(c, unit) for c in constraints if c not in named])
 
 
 def _abridged(texts: list[str]) -> list[str]:
@@ -109,10 +109,11 @@ def _abridged(texts: list[str]) -> list[str]:
     return [*texts[:_MOST_PREDECESSORS], f"{more:,} more"] if more > 0 else texts
 
 
-def _wait_text(wait: Link | Release) -> str:
+def _wait_text(wait: Link | Release, unit: str | None) -> str:
+    suffix = f" {unit}" if unit else ""
     if isinstance(wait, Release):
-        return f"{_VERBS[wait.event]} at {wait.time:.6g} or later"
-    lag = f"at least {wait.lag:.6g} " if wait.lag else ""
+        return f"{_VERBS[wait.event]} at {wait.time:.6g}{suffix} or later"
+    lag = f"at least {wait.lag:.6g}{suffix} " if wait.lag else ""
     return f"{_VERBS[wait.type[1]]} {lag}after step {wait.earlier + 1} {_VERBS[wait.type[0]]}"
 
 

@@ -10,7 +10,7 @@ from planspan.core.bands import Floats
 from planspan.core.plans import Plan, activities_of
 from planspan.core.scenarios import ScenarioTable
 from planspan.core.tasks import TaskGraph, as_graph, step_nodes
-from planspan.engine.evaluators.sampling import finish_times, sampled_durations
+from planspan.engine.sampling.runs import finish_times, sampled_durations
 
 _CHUNK_VALUES = 2**22
 _SCHEDULE_VALUES = 2**23
@@ -32,12 +32,13 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Steps:
-    """A plan's graph, its `timed` steps, and the positions of those that hold each vehicle."""
+    """A plan's graph and `timed` steps, and their positions by vehicle held and by action name."""
 
     graph: TaskGraph
     scenarios: tuple[ScenarioTable, ...]
     timed: tuple[Step, ...]
     vehicles: Mapping[str, list[int]]
+    kinds: Mapping[str, list[int]]
 
     @property
     def size(self) -> int:
@@ -70,7 +71,10 @@ def steps_of(plan: Plan) -> Steps:
     for index, held in enumerate(activities.holds):
         for name in vehicles.keys() & held:
             vehicles[name].append(nodes[index].task)
-    return Steps(graph, activities.scenarios, tuple(timed), vehicles)
+    kinds: dict[str, list[int]] = {}
+    for step in timed if actions else ():
+        kinds.setdefault(actions[step.number - 1].name, []).append(step.position)
+    return Steps(graph, activities.scenarios, tuple(timed), vehicles, kinds)
 
 
 class Spread(NamedTuple):
@@ -98,10 +102,14 @@ class Lane(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """A lane for each vehicle, the steps that hold none, and the makespan, from `runs` runs."""
+    """A lane for each vehicle, the steps that hold none, and the makespan, from `runs` runs.
+
+    Planner output without vehicles also has a lane for each of its `kinds` of action.
+    """
 
     vehicles: tuple[Lane, ...]
     others: Lane
+    kinds: tuple[Lane, ...]
     makespan: Spread
     runs: int
 
@@ -128,6 +136,7 @@ def sampled_schedule(steps: Steps) -> Schedule:
     return Schedule(
         tuple(lane(name, positions) for name, positions in steps.vehicles.items()),
         lane("no vehicle" if held else "all steps", sorted(slots.keys() - held)),
+        () if held else tuple(lane(name, positions) for name, positions in steps.kinds.items()),
         last(finish),
         runs,
     )
