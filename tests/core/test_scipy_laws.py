@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from planspan import LimitError, PlanspanError, evaluate, task
-from planspan.core.scipy_laws import FarTail
+from planspan.core.scipy_laws import Conditioned
 
 newer = pytest.mark.skipif(not hasattr(stats, "Binomial"), reason="needs SciPy 1.16")
 
@@ -75,6 +75,6 @@ def test_what_is_no_duration_is_named(law, error, cause):
 
 
 def test_a_tail_past_underflow_is_still_a_law():
-    tail = FarTail(stats.expon(scale=2), 5000.0)
+    tail = Conditioned(stats.expon(scale=2), 5000.0)
     assert tail.sf(5002) == pytest.approx(1 / math.e)
     assert tail.isf(np.array([0.5, 1e-9])) == pytest.approx(5000 + 2 * np.log([2, 1e9]), abs=1e-9)

@@ -1,6 +1,8 @@
 """`planspan monitor`: updated bounds after each observation of a running plan."""
 
-from collections.abc import Iterator, Sequence
+import dataclasses
+import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -14,7 +16,14 @@ if TYPE_CHECKING:
     from planspan.scoring.monitoring.monitor import Monitor, Update
 
 
+def _checked_overrun(mean: float | None) -> float | None:
+    if mean is not None and not 0 < mean < math.inf:
+        raise typer.BadParameter(f"must be a time above 0, not {mean:g}")
+    return mean
+
+
 def monitor(
+    ctx: typer.Context,
     plan: options.PlanArgument,
     deadline: options.DeadlineOption,
     threshold: options.ThresholdOption,
@@ -33,11 +42,37 @@ def monitor(
             help="Take each action to start as soon as it may, without waiting for a report.",
         ),
     ] = False,
+    keep_going: Annotated[
+        bool,
+        typer.Option(
+            "--keep-going", help="Report a bad line and read on. The exit status is then 3."
+        ),
+    ] = False,
+    start: Annotated[
+        str | None,
+        typer.Option(
+            "--start",
+            metavar="TIME",
+            help="When the plan started, in ISO 8601. Observations may then carry clock times.",
+        ),
+    ] = None,
+    overrun: Annotated[
+        float | None,
+        typer.Option(
+            "--overrun",
+            metavar="MEAN",
+            callback=_checked_overrun,
+            help="The mean time that an action still needs once it has passed its longest time.",
+        ),
+    ] = None,
+    quantile: options.QuantilesOption = None,
     index: Annotated[
         int | None,
         typer.Option("--index", metavar="N", min=1, help="Which plan, when the file has several."),
     ] = None,
     model: options.ModelOption = "logistics",
+    spread: options.SpreadOption = None,
+    time_unit: options.TimeUnitOption = None,
     problem: options.ProblemOption = None,
     domain: options.DomainOption = None,
     problem_name: options.ProblemNameOption = None,
@@ -52,9 +87,11 @@ def monitor(
     Each observation is a line such as {"time": 0, "started": 1}, {"time": 25, "finished": 1} or
     {"time": 30}. An action is a step number or a name. The exit status is that of the last update.
     """
-    from planspan.loading import load
+    from planspan.cli.shared.plans import load_plans
+    from planspan.cli.shared.unused import warn_unused_by_method
     from planspan.reading.observations import observation_lines
-    from planspan.report.terminal.printing import plain, print_json, print_notice
+    from planspan.report.terminal.printing import counted, plain, print_json, print_notice
+    from planspan.report.terminal.status_line import working
     from planspan.report.terminal.updates import update_json, update_text
     from planspan.scoring.monitoring.monitor import Monitor
 
@@ -62,23 +99,50 @@ def monitor(
     if observations == "-" and "-" in (plan, model, problem, domain):
         raise PlanspanError("standard input can hold only one input; give --observations FILE")
     lines = observation_lines(observations)
-    plans = load(plan, model, problem, domain, order, problem_name=problem_name)
-    follower = Monitor(
-        _chosen(plans, index),
-        deadline,
-        threshold,
-        implied_starts=implied_starts,
-        epsilon=epsilon,
-        method=method,
-        budget=budget,
-    )
-    for line, update in _updates(follower, lines, observations):
+    plans = load_plans(ctx, plan, model, problem, domain, order, problem_name, spread, time_unit)
+    with working("evaluating"):
+        follower = Monitor(
+            _chosen(plans, index),
+            deadline,
+            threshold,
+            implied_starts=implied_starts,
+            start=start,
+            overrun=overrun,
+            epsilon=epsilon,
+            method=method,
+            budget=budget,
+        )
+    warn_unused_by_method(ctx, method)
+
+    def show(update: "Update", line: int | None) -> None:
         if as_json:
-            print_json(update_json(update, line, deadline, threshold))
-            continue
+            print_json(update_json(update, line, deadline, threshold, quantile or ()))
+            return
         for warning in update.warnings:
             print_notice(plain(f"{observations}:{line}: {warning}" if line else warning))
-        print(update_text(update, deadline, threshold), flush=True)
+        print(update_text(update, deadline, threshold, quantile or ()), flush=True)
+
+    show(follower.latest, None)
+    skipped, keys_seen = 0, set[str]()
+    for number, line in enumerate(lines, 1):
+        if not (text := line.rstrip("\n")).strip():
+            continue
+        try:
+            with working(f"updating for line {number}"):
+                update = _observed(follower, text, keys_seen)
+        except PlanspanError as error:
+            advice = "the line is skipped" if keep_going else "--keep-going skips such a line"
+            cause = f"{error.cause} ({advice})"
+            placed = type(error)(cause, observations, number, text, error.column)
+            if not keep_going:
+                raise placed from None
+            print_notice(plain(placed.summary) + str(placed).removeprefix(placed.summary), "error")
+            skipped += 1
+        else:
+            show(update, number)
+    if skipped:
+        print_notice(f"skipped {counted(skipped, 'bad line')} of {plain(observations)}")
+        raise typer.Exit(Status.SOME_FAILED)
     if follower.latest.verdict != "meets":
         raise typer.Exit(Status.THRESHOLD_NOT_MET)
 
@@ -92,19 +156,12 @@ def _chosen(plans: Sequence["Plan"], index: int | None) -> "Plan":
     return matching[0]
 
 
-def _updates(
-    follower: "Monitor", lines: Iterator[str], source: str
-) -> Iterator[tuple[int | None, "Update"]]:
-    from planspan.reading.observations import parse_observation
+def _observed(follower: "Monitor", line: str, keys_seen: set[str]) -> "Update":
+    from planspan.reading.observations import key_warnings, parse_observation
 
-    yield None, follower.latest
-    for number, line in enumerate(lines, 1):
-        if not (text := line.rstrip("\n")).strip():
-            continue
-        try:
-            time, verb, action = parse_observation(text)
-            report = follower.started if verb == "started" else follower.finished
-            update = report(action, time) if verb else follower.advance(time)
-        except PlanspanError as error:
-            raise type(error)(error.cause, source, number, text, error.column) from None
-        yield number, update
+    time, verb, action, unknown_keys = observation = parse_observation(line)
+    report = follower.started if verb == "started" else follower.finished
+    update = report(action, time) if verb else follower.advance(time)
+    warnings = (*key_warnings(observation, keys_seen), *update.warnings)
+    keys_seen.update(unknown_keys)
+    return dataclasses.replace(update, warnings=warnings)

@@ -4,6 +4,7 @@ SciPy itself is not imported here: whoever holds one of its laws has done that.
 """
 
 import contextlib
+import functools
 import math
 import warnings
 from collections.abc import Iterator
@@ -37,20 +38,31 @@ class _Renamed:
 
 
 @dataclass(frozen=True)
-class FarTail:
-    """A `law` given that it exceeds `beyond`, computed in logarithms so that nothing underflows."""
+class Conditioned:
+    """A `law` given that it lies between two times. Logarithms keep a far tail from underflow."""
 
     law: Any
     beyond: float
+    until: float = math.inf
+
+    @functools.cached_property
+    def log_mass(self) -> float:
+        """The logarithm of the probability that `law` gives to the range."""
+        return float(self._log_mass_after(self.beyond))
+
+    def _log_mass_after(self, times: Any) -> Any:
+        with quietly():
+            logs, end = self.law.logsf(times), self.law.logsf(self.until)
+            return np.where(logs > end, logs + np.log(-np.expm1(end - logs)), -np.inf)
 
     def support(self) -> tuple[float, float]:
-        return self.beyond, float(self.law.support()[1])
+        return self.beyond, min(float(self.law.support()[1]), self.until)
 
     def logsf(self, times: Any) -> Any:
-        return self.law.logsf(np.maximum(times, self.beyond)) - self.law.logsf(self.beyond)
+        return self._log_mass_after(np.maximum(times, self.beyond)) - self.log_mass
 
     def logpdf(self, times: Any) -> Any:
-        return self.law.logpdf(times) - self.law.logsf(self.beyond)
+        return self.law.logpdf(times) - self.log_mass
 
     def sf(self, times: Any) -> Any:
         return np.exp(self.logsf(times))
@@ -61,11 +73,10 @@ class FarTail:
     def isf(self, levels: Any) -> Floats:
         ends = (self.beyond, min(self.support()[1], MAX_TIME))
         low, high = (np.full(np.shape(levels), float(end)).view(np.int64) for end in ends)
-        with quietly():
-            for _ in range(_HALVINGS):
-                middle = np.asarray(low + (high - low) // 2)
-                is_early = self.sf(middle.view(float)) > levels
-                low, high = np.where(is_early, middle, low), np.where(is_early, high, middle)
+        for _ in range(_HALVINGS):
+            middle = np.asarray(low + (high - low) // 2)
+            is_early = self.sf(middle.view(float)) > levels
+            low, high = np.where(is_early, middle, low), np.where(is_early, high, middle)
         return high.view(float)
 
 
@@ -93,9 +104,7 @@ def frozen(law: Any) -> Any:
         law = _Renamed(law)
     low, high = law.support()
     if np.ndim(low) or np.ndim(high):
-        raise PlanspanError(
-            "a SciPy distribution needs a number for each parameter, not a list"
-        )
+        raise PlanspanError("a SciPy distribution needs a number for each parameter, not a list")
     if not low >= 0:
         raise PlanspanError(
             f"a SciPy distribution must have valid parameters and no negative times, but this one "

@@ -8,11 +8,13 @@ from fractions import Fraction
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 import planspan
 from planspan import exponential, parallel, pmf, same_as, sequence, task, uniform
 from planspan.core.distributions import Given, SameAs
-from planspan.core.tasks import Task, TaskGraph
+from planspan.core.events import Link, Release, event_graph
+from planspan.core.tasks import Task
 from planspan.scoring.monitoring.monitor import Monitor
 from tests.oracle import assert_encloses, rational
 
@@ -25,7 +27,8 @@ def in_traffic(light, heavy):
 
 
 @st.composite
-def graphs(draw):
+def plans(draw):
+    """Tasks, links and release times. Half the plans have only plain precedence."""
     times = st.sampled_from([0, 0.1, 0.2, 0.3, 0.7])
     weights = st.dictionaries(times, st.integers(1, 3), min_size=1, max_size=3)
     laws = weights.map(lambda w: pmf({time: n / sum(w.values()) for time, n in w.items()}))
@@ -40,50 +43,64 @@ def graphs(draw):
             planspan.given, st.just("road"), road
         )
         tasks.append(Task(draw(plain | dependent), f"t{index}"))
-    before = [tuple(i for i in range(index) if draw(st.booleans())) for index in range(count)]
-    return TaskGraph(tuple(tasks), tuple(before))
+    is_plain = draw(st.booleans())
+    kinds = st.just("FS") if is_plain else st.sampled_from(["FS", "SS", "FF", "SF"])
+    lags = st.just(0) if is_plain else st.just(0) | times
+    links = [
+        Link(earlier, later, draw(kinds), draw(lags))
+        for earlier, later in itertools.combinations(range(count), 2)
+        for _ in range(draw(st.sampled_from([0, 0, 1, 1, 2])))
+    ]
+    releases = [Release(i, draw(lags), draw(st.sampled_from("SF"))) for i in range(count)]
+    return tasks, links, releases
 
 
-def executions(graph):
+def executions(tasks, links, releases):
     """Every way the plan can run: its probability, and each task's start and finish."""
     for row, weight in SKY["sky, road"].items():
         world = dict(zip(["sky", "road"], row.split(", "), strict=True))
-        laws = [t.duration for t in graph.tasks]
+        laws = [t.duration for t in tasks]
         laws = [dict(d.cases)[world[d.scenario]] if isinstance(d, Given) else d for d in laws]
         outcomes = [
             [(d, 1)] if isinstance(d, SameAs) else zip(d.values, d.probabilities, strict=True)
             for d in laws
         ]
         for draw in itertools.product(*outcomes):
-            spans = []
-            for (took, _), before in zip(draw, graph.predecessors, strict=True):
+            schedule = []
+            for index, (took, _) in enumerate(draw):
                 while isinstance(took, SameAs):
                     took = draw[int(took.task[1:])][0]
-                start = max((spans[i][1] for i in before), default=Fraction(0))
-                spans.append((start, start + rational(took)))
-            yield rational(weight) * math.prod(rational(mass) for _, mass in draw), spans
+                earliest = {"S": Fraction(0), "F": Fraction(0)}
+                earliest[releases[index].event] = rational(releases[index].time)
+                for earlier, _, (first, second), lag in (e for e in links if e.later == index):
+                    time = schedule[earlier][first == "F"] + rational(lag)
+                    earliest[second] = max(earliest[second], time)
+                schedule.append((earliest["S"], max(earliest["S"] + rational(took), earliest["F"])))
+            yield rational(weight) * math.prod(rational(mass) for _, mass in draw), schedule
 
 
-def events(spans):
+def events(schedule):
     """`(time, task, 0 for start or 1 for finish)` in the order they happen."""
-    return sorted((t, index, end) for index, span in enumerate(spans) for end, t in enumerate(span))
+    return sorted(
+        (t, index, end) for index, ends in enumerate(schedule) for end, t in enumerate(ends)
+    )
 
 
 @settings(max_examples=120)
-@given(graphs(), st.integers(0, 10**6), st.booleans(), st.booleans())
-def test_updates_enclose_the_exact_conditional_law(graph, choice, ticks, implied):
-    runs = list(executions(graph))
+@given(plans(), st.integers(0, 10**6), st.booleans(), st.booleans())
+def test_updates_enclose_the_exact_conditional_law(plan, choice, ticks, implied):
+    runs = list(executions(*plan))
     _, actual = runs[choice % len(runs)]
-    monitor = Monitor(graph, 1, 0.5, implied_starts=implied, scenarios=SKY)
+    monitor = Monitor(event_graph(*plan), 1, 0.5, implied_starts=implied, scenarios=SKY)
     seen = []
 
     def check(update, now):
         # A run fits if it holds what was seen, and nothing else before now.
         law = defaultdict(Fraction)
-        for weight, spans in runs:
-            happened = set(events(spans))
+        for weight, schedule in runs:
+            happened = set(events(schedule))
             if happened.issuperset(seen) and all(e in seen for e in happened if e[0] < now):
-                law[max(finish for _, finish in spans)] += weight
+                law[max(finish for _, finish in schedule)] += weight
         total = sum(law.values())
         assert_encloses(update.result, {time: law[time] / total for time in sorted(law)})
         assert update.result.width <= 0.001
@@ -139,6 +156,61 @@ def test_an_action_may_still_finish_at_the_current_time():
     assert monitor.advance(0.1 + 0.2).probability == (0.25, 0.25)
     update = monitor.finished(1, 0.1 + 0.2)
     assert (update.probability, update.warnings, update.done) == ((1, 1), (), True)
+
+
+def test_a_finish_that_waited_only_caps_the_duration():
+    durations = {"a": uniform(0, 10, "continuous"), "gate": 6, "b": same_as("a")}
+    after = {"a": [{"task": "gate", "type": "FF"}], "b": ["a"]}
+    monitor = Monitor(planspan.graph(durations, after), 9, 0.5, implied_starts=True)
+    assert_near(monitor.advance(5).probability, 0.3)
+    monitor.finished("gate", 6)
+    assert_near(monitor.finished("a", 6).probability, 0.5)
+    assert_near(monitor.advance(8).probability, 0.25)
+
+
+@pytest.mark.parametrize("now", [20, 41, 47, 60, 1000])
+def test_a_tail_too_thin_for_floats_is_still_conditioned_on(now):
+    law, deadline = stats.norm(10, 1), now + 1 / now
+    monitor = Monitor(task(planspan.normal(10, 1)), deadline, 0.5, implied_starts=True)
+    update = monitor.advance(now)
+    assert_near(update.probability, -math.expm1(law.logsf(deadline) - law.logsf(now)))
+    assert update.warnings == ()
+
+
+@pytest.mark.parametrize("now", [30, 41, 47, 48.5, 49.9])
+@pytest.mark.parametrize("light", [planspan.normal(10, 1), stats.fisk(15, scale=10)])
+def test_a_scenario_all_but_ruled_out_spoils_nothing(light, now):
+    heavy = stats.norm(45, 5)
+    tree = in_traffic(light, planspan.normal(45, 5))
+    update = Monitor(tree, 50, 0.1, implied_starts=True, scenarios=TRAFFIC).advance(now)
+    assert_near(update.probability, 1 - heavy.sf(50) / heavy.sf(now))
+
+
+def test_an_all_but_impossible_scenario_comes_back_with_the_evidence():
+    rare = {name: {"no": 1, "yes": 1e-200} for name in "ab"}
+    inner = planspan.given("b", {"no": 1, "yes": pmf({5: 0.5, 9: 0.5})})
+    tree = planspan.given("a", {"no": 1, "yes": inner})
+    monitor = Monitor(tree, 6, 1, implied_starts=True, scenarios=rare)
+    assert monitor.latest.verdict != "meets"
+    assert_near(monitor.advance(2).probability, 0.5)
+
+
+def test_an_overrun_goes_on_for_an_exponential_time():
+    tree = sequence(task(uniform(20, 50, 4), "go"), pmf({5: 0.5, 15: 0.5}))
+    monitor = Monitor(tree, 76, 0.1, implied_starts=True, overrun=10)
+    assert monitor.advance(50).probability == (1, 1)
+    update = monitor.advance(51)
+    assert_near(update.probability, 1 - (math.exp(-2) + math.exp(-1)) / 2)
+    assert "exponential, with mean 10" in update.warnings[0]
+    update = monitor.advance(66)
+    assert_near(update.probability, (1 - math.exp(-0.5)) / 2)
+    assert update.warnings == ()
+
+
+def test_partners_share_an_overrun():
+    tree = sequence(task(5, "a"), same_as("a"))
+    monitor = Monitor(tree, 16, 0.1, implied_starts=True, overrun=2)
+    assert_near(monitor.advance(6).probability, 1 - math.exp(-1))
 
 
 def heavy_after(light, heavy, *times):

@@ -1,8 +1,11 @@
 """What the monitor makes of names, surprises and bad reports."""
 
 import math
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 import pytest
+from scipy import stats
 
 import planspan
 from planspan import PlanspanError, graph, parallel, pmf, same_as, sequence, task, uniform
@@ -62,16 +65,73 @@ def test_an_overrun_leaves_only_the_upper_bound(points):
     monitor.started(1, 0)
     update = monitor.advance(22)
     assert "step 1 has run for 22, longer than the model allows" in update.warnings[0]
+    assert "--overrun" in update.warnings[0]
     assert (update.probability, update.verdict) == ((0, 0.5), "undecided")
     assert update.result.mean.upper == math.inf
     update = monitor.finished(1, 23)
     assert (update.probability, update.verdict) == ((0.5, 0.5), "meets")
 
 
-def test_a_tail_too_thin_for_floats_is_an_overrun():
-    monitor = Monitor(task(planspan.normal(10, 1)), 50, 0.4, implied_starts=True)
-    assert monitor.advance(20).probability.lower >= 0.999
-    assert monitor.advance(60).probability == (0, 0)
+def test_a_tail_that_cannot_be_computed_is_an_overrun():
+    update = Monitor(task(stats.gamma(2)), 2000, 0.4, implied_starts=True).advance(1000)
+    assert update.probability == (0, 1)
+    assert "further into its tail" in update.warnings[0]
+
+
+def test_times_are_one_only_as_near_as_in_a_deadline():
+    monitor = Monitor(task(pmf({1: 0.5, 2: 0.5})), 1.5, 0.4, implied_starts=True)
+    assert monitor.advance(1 + 5e-11).probability == (0.5, 0.5)
+    assert monitor.advance(1 + 5e-10).probability == (0, 0)
+
+
+def linked(kind, lag=0):
+    return graph(
+        {"a": 5, "b": 1, "c": 1}, {"b": [{"task": "a", "type": kind, "lag": lag}], "c": "b"}
+    )
+
+
+def test_a_lag_runs_from_its_event_and_needs_no_report():
+    monitor = Monitor(linked("SS", 10), 99, 0.5)
+    assert end_of(monitor.started("a", 3)) == 15
+    assert end_of(monitor.finished("a", 8)) == 15
+    update = monitor.advance(12)
+    assert (end_of(update), update.warnings) == (15, ())
+    assert "'b' could have started at 13" in monitor.advance(14).warnings[0]
+    assert monitor.started(2, 14).event == "'b' started"
+
+
+@pytest.mark.parametrize(
+    ("structure", "verb", "words", "end"),
+    [
+        (linked("SS"), "started", "'b' began before 'a' had started", 6),
+        (linked("FS", 2), "started", "'b' began before 'a' had finished", 9),
+        (linked("FF"), "finished", "'b' finished before 'a' had finished", 7),
+        (graph({"b": 1, "c": 1}, {"c": "b"}, {"b": 4}), "started", "the release time 4", 5),
+    ],
+)
+def test_an_event_that_comes_too_early_is_named(structure, verb, words, end):
+    update = getattr(Monitor(structure, 99, 0.5), verb)("b", 1)
+    assert words in update.warnings[0]
+    assert end_of(update) == end
+
+
+def test_a_start_within_a_lag_is_named():
+    monitor = Monitor(linked("SS", 10), 99, 0.5)
+    monitor.started("a", 0)
+    assert "before the lag from 'a' had run out, at 10" in monitor.started("b", 4).warnings[0]
+
+
+def test_a_plan_is_not_done_before_its_last_release():
+    monitor = Monitor(graph({"mark": 0}, release={"mark": 7}), 99, 0.5)
+    assert (monitor.advance(6).done, monitor.advance(7).done) == (False, True)
+
+
+def test_clock_times_count_from_the_start_across_a_change_of_clocks(plan):
+    start = datetime(2026, 3, 29, 1, 50, tzinfo=ZoneInfo("Europe/Berlin"))
+    monitor = Monitor(plan, 500, 0.5, start=start)
+    assert monitor.advance(start.replace(hour=3)).time == 60
+    assert monitor.advance("2026-03-29T02:00:30Z").time == 70.5
+    assert monitor.advance(80).time == 80
 
 
 def test_an_overrun_keeps_the_slowest_scenario():
@@ -182,6 +242,9 @@ def test_a_refused_report_changes_nothing(trip, action, time, message):
     [
         ({"deadline": math.nan}, "NaN"),
         ({"threshold": 2}, "between 0 and 1"),
+        ({"overrun": 0}, "above 0"),
+        ({"start": "noon"}, "ISO 8601"),
+        ({"start": "2026-03-02T08:00"}, "time_unit"),
         ({"method": "sample"}, "needs certain bounds"),
     ],
 )

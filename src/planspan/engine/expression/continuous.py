@@ -9,7 +9,7 @@ import numpy as np
 from planspan.core.bands import Floats
 from planspan.core.distributions import Continuous
 from planspan.core.errors import PlanspanError
-from planspan.core.scipy_laws import LAW_TOLERANCE, FarTail, family_of, quietly
+from planspan.core.scipy_laws import LAW_TOLERANCE, Conditioned, family_of, quietly
 from planspan.engine.expression.random_times import RandomTime, finite
 from planspan.engine.expression.tails import tail_cut
 from planspan.engine.pmf.atoms import Atoms
@@ -58,7 +58,7 @@ def truncated(duration: Continuous, allowance: float) -> Truncated:
 
 def _is_unimodal(law: Any) -> bool:
     """Whether the family is known to have one mode. Conditioning on a range keeps that."""
-    if isinstance(law, FarTail):
+    while isinstance(law, Conditioned):
         law = law.law
     if family_of(law) == "beta":
         return len(law.args) >= 2 and min(law.args[:2]) >= 1

@@ -5,13 +5,16 @@ import functools
 import math
 from typing import Literal, NamedTuple, TypeAlias
 
-from planspan.core.distributions import Continuous, Discrete, Independent
+from planspan.core.distributions import Continuous, Discrete, Independent, fixed
+from planspan.core.scipy_laws import Conditioned, quietly
 
 # How an observation of probability zero misses the law.
 Surprise: TypeAlias = Literal["short", "long", "between"]
 
-# Below this the tail underflows, and the engine could not condition on it.
-_LEAST_LOG_TAIL = math.log(1e-290)
+# A tail thinner than this is conditioned on in logarithms, which is slower but cannot underflow.
+_THIN_TAIL = 1e-100
+# A tail computed as `1 - cdf` has too few digits left below this.
+_ROUGH_TAIL = 1e-9
 
 
 class Fit(NamedTuple):
@@ -45,12 +48,13 @@ def finished_fit(law: Independent, took: float, slack: float, smoothed: bool) ->
     if took > law.high + slack:
         return Fit(_log_end_mass(law, -1), False, "long", took - law.high)
     if isinstance(law, Continuous):
-        density = law.law.logpdf(min(max(took, law.low), law.high)) - law.law.logsf(law.beyond)
+        with quietly():
+            density = law.law.logpdf(min(max(took, law.low), law.high)) - law.law.logsf(law.beyond)
         if density == math.inf:  # a pole outweighs every finite density, as an atom does
             return Fit(0.0)
         if math.isfinite(density):
             return Fit(float(density), True)
-        return Fit(0.0, False, "short" if took < law.law.median() else "long")
+        return Fit(0.0, False, "short" if took < law.law.isf(0.5) else "long")
     values = law.values
     first, end = bisect.bisect_left(values, took - slack), bisect.bisect(values, took + slack)
     surprise: Surprise | None = None if first < end else "between"
@@ -73,17 +77,40 @@ def running_fit(law: Independent, elapsed: float, slack: float) -> tuple[Fit, In
         return Fit(0.0), law
     overrun = Fit(_log_end_mass(law, -1), False, "long", max(elapsed - law.high, 0.0))
     if isinstance(law, Continuous):
-        log_tail = float(law.law.logsf(elapsed)) if elapsed < law.high - slack else -math.inf
-        if not math.isfinite(log_tail):
+        log_tail = Conditioned(law.law, elapsed).log_mass
+        if elapsed >= law.high - slack or log_tail == -math.inf:
             return overrun, None
-        rest = Continuous(law.law, elapsed) if log_tail > _LEAST_LOG_TAIL else None
-        return Fit(log_tail - float(law.law.logsf(law.beyond))), rest
+        return Fit(log_tail - float(law.law.logsf(law.beyond))), _beyond(law, elapsed)
     first = bisect.bisect_left(law.values, elapsed - slack)
     if first == len(law.values):
         return overrun, None
-    tail = math.fsum(law.probabilities[first:])
-    masses = tuple(mass / tail for mass in law.probabilities[first:])
-    return Fit(math.log(tail)), Discrete(law.values[first:], masses)
+    return _part(law, slice(first, None))
+
+
+@functools.lru_cache(maxsize=2**12)
+def waited_fit(law: Independent, took: float, slack: float) -> tuple[Fit, Independent]:
+    """The fit of `duration <= took`, and the law given that, or else the time itself."""
+    if took + slack >= law.high:
+        return Fit(0.0), law
+    if isinstance(law, Discrete):
+        if end := bisect.bisect(law.values, took + slack):
+            return _part(law, slice(end))
+    elif (within := Conditioned(law.law, law.low, took)).log_mass > -math.inf:
+        return Fit(within.log_mass - float(law.law.logsf(law.beyond))), Continuous(within)
+    return Fit(_log_end_mass(law, 0), False, "short", max(law.low - took, 0.0)), fixed(took)
+
+
+def _beyond(law: Continuous, elapsed: float) -> Continuous | None:
+    tail = float(law.law.sf(elapsed))
+    if tail < _THIN_TAIL:
+        return Continuous(Conditioned(law.law, elapsed))
+    return None if tail < _ROUGH_TAIL and 1 - (1 - tail) == tail else Continuous(law.law, elapsed)
+
+
+def _part(law: Discrete, kept: slice) -> tuple[Fit, Discrete]:
+    share = math.fsum(law.probabilities[kept])
+    masses = tuple(mass / share for mass in law.probabilities[kept])
+    return Fit(math.log(share)), Discrete(law.values[kept], masses)
 
 
 def _log_end_mass(law: Independent, end: int) -> float:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from planspan.core.errors import PlanspanError, suggestion
 from planspan.core.printed import Action
-from planspan.core.tasks import JUNCTION, TaskGraph
+from planspan.core.tasks import TaskGraph, step_nodes
 
 # Comparing a name with every action of a huge plan would take too long.
 _MOST_COMPARED = 5000
@@ -16,13 +16,13 @@ class Names:
     """The steps of a plan, by number from 1 and by name."""
 
     def __init__(self, actions: Sequence[Action], graph: TaskGraph) -> None:
-        self._steps = [index for index, task in enumerate(graph.tasks) if task is not JUNCTION]
+        self._steps = [step.task for step in step_nodes(graph)]
         self._labels: dict[int, str] = {}
         self._exact: dict[str, list[int]] = defaultdict(list)
         self._loose: dict[str, list[int]] = defaultdict(list)
         for number, index in enumerate(self._steps, 1):
             name = graph.tasks[index].name
-            shown = str(actions[index]) if actions else name
+            shown = str(actions[number - 1]) if actions else name
             self._labels[index] = f"step {number} {shown}" if actions else f"step {number}"
             if shown is not None:
                 self._loose[_loosely(shown)].append(index)
@@ -31,7 +31,7 @@ class Names:
                 self._labels[index] = f"'{name}'"
 
     def label(self, index: int) -> str:
-        """What to call the task at this position of the graph."""
+        """What to call the step whose task is at this position of the graph."""
         return self._labels[index]
 
     def matches(self, action: object) -> Sequence[int]:

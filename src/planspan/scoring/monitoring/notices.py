@@ -2,10 +2,16 @@
 
 from collections.abc import Sequence
 
-from planspan.core.tasks import JUNCTION, TaskGraph
+from planspan.core.tasks import StepNodes, TaskGraph, step_nodes
 from planspan.scoring.monitoring.matching import Names
 from planspan.scoring.monitoring.posterior import Finding
 from planspan.scoring.monitoring.progress import Stage, is_later
+
+_AGAINST_THE_ORDER = (
+    "against the plan's order; the reported times are used, and later actions wait for both"
+)
+# A time within this share of a law's longest is spoken of as that.
+_NEAR_THE_END = 1e-6
 
 
 def impossible_time(finding: Finding, names: Names) -> str:
@@ -17,46 +23,77 @@ def impossible_time(finding: Finding, names: Names) -> str:
     )
 
 
-def overrun(finding: Finding, names: Names) -> str:
-    return (
-        f"{names.label(finding.task)} has run for {finding.took:.10g}, longer than the model "
-        f"allows ({_range(finding)}); until it finishes, the upper bound takes it to finish now "
-        "and the lower bound is 0"
+def overrun(finding: Finding, names: Names, mean: float | None) -> str:
+    how = f"longer than the model allows ({_range(finding)})"
+    if finding.took < finding.law.high * (1 - _NEAR_THE_END):
+        how = "further into its tail than its distribution can be computed"
+    treatment = (
+        "until it finishes, the upper bound takes it to finish now and the lower bound never; "
+        "--overrun MEAN says how much longer it may take"
+        if mean is None
+        else f"the time that it still needs is taken to be exponential, with mean {mean:.10g}"
     )
+    return f"{names.label(finding.task)} has run for {finding.took:.10g}, {how}; {treatment}"
 
 
-def idle(stages: Sequence[Stage], now: float, names: Names) -> str | None:
-    """A warning if some task could have started before `now`, but has not."""
-    for index, (ready, start, finish) in enumerate(stages):
+def idle(graph: TaskGraph, stages: Sequence[Stage], now: float, names: Names) -> str | None:
+    """A warning if some step could have started before `now`, but has not."""
+    for step in step_nodes(graph):
+        ready, start, finish, _ = stages[step.task]
         if ready is not None and start is None and finish is None and is_later(now, ready):
             return (
-                f"{names.label(index)} could have started at {ready:.10g}; until its start is "
+                f"{names.label(step.task)} could have started at {ready:.10g}; until its start is "
                 "reported an action is taken to start now (if starts are not reported, "
                 "use --implied-starts)"
             )
     return None
 
 
-def out_of_order(index: int, graph: TaskGraph, stages: Sequence[Stage], names: Names) -> str | None:
-    """A warning if this task began before something that it waits for had finished."""
-    ready, start, finish = stages[index]
+def early_start(
+    step: StepNodes, graph: TaskGraph, stages: Sequence[Stage], names: Names
+) -> str | None:
+    """A warning if this step began before it was free to."""
+    _, start, finish, _ = stages[step.task]
     began = finish if start is None else start
-    if began is None or (ready is not None and not is_later(ready, began)):
+    awaited = _awaited(graph.predecessors[step.start], began, graph, stages, names)
+    return awaited and f"{names.label(step.task)} began before {awaited}, {_AGAINST_THE_ORDER}"
+
+
+def early_finish(
+    step: StepNodes, graph: TaskGraph, stages: Sequence[Stage], names: Names
+) -> str | None:
+    """A warning if this step finished though its finish had to wait."""
+    if step.finish == step.task:
         return None
-    # Walk back to the earliest task that was not over by then.
-    culprit = earlier = index
-    while late := [i for i in graph.predecessors[earlier] if not _cleared(stages[i], began)]:
-        earlier = late[0]
-        culprit = culprit if graph.tasks[earlier] is JUNCTION else earlier
-    return (
-        f"{names.label(index)} began before {names.label(culprit)} had finished, against the "
-        "plan's order; the reported times are used, and later actions wait for both"
-    )
+    gates = [node for node in graph.predecessors[step.finish] if node != step.task]
+    awaited = _awaited(gates, stages[step.task].finish, graph, stages, names)
+    return awaited and f"{names.label(step.task)} finished before {awaited}, {_AGAINST_THE_ORDER}"
 
 
-def _cleared(stage: Stage, time: float) -> bool:
-    ends = (stage.ready, stage.finish)
-    return all(end is not None and not is_later(end, time) for end in ends)
+def _awaited(
+    nodes: Sequence[int],
+    time: float | None,
+    graph: TaskGraph,
+    stages: Sequence[Stage],
+    names: Names,
+) -> str | None:
+    """In words, the earliest thing among `nodes` and before them that was not over at `time`."""
+    if time is None:
+        return None
+    path = []
+    while late := [i for i in nodes if (end := stages[i].cleared) is None or is_later(end, time)]:
+        path.append(late[0])
+        nodes = graph.predecessors[late[0]]
+    if not path:
+        return None
+    steps, node = {node: step for step in step_nodes(graph) for node in step}, path[-1]
+    if step := steps.get(node):
+        verb = "started" if node == step.start != step.task else "finished"
+        return f"{names.label(step.task)} had {verb}"
+    end = stages[node].finish
+    if not nodes:
+        return f"the release time {end:.10g}"
+    return f"the lag from {names.label(steps[nodes[0]].task)} had run out, at {end:.10g}"
 
 
 def _range(finding: Finding) -> str:

@@ -6,7 +6,7 @@ from planspan.core.distributions import Duration, Given, SameAs, fixed
 from planspan.core.scenarios import ScenarioTable
 from planspan.core.tasks import Task, TaskGraph
 from planspan.engine.translation.dependence import World
-from planspan.scoring.monitoring.progress import Stage
+from planspan.scoring.monitoring.progress import Stage, is_later
 
 
 def remainder(
@@ -15,8 +15,8 @@ def remainder(
     """The unfinished tasks with their conditioned durations, on the clock of the whole plan.
 
     A running task follows a constant as long as its start time, and a task that could start
-    follows one as long as `now`. A task that started out of order waits for nothing, but what
-    follows it still waits for the tasks it skipped.
+    follows one as long as `now`. A lag that has not run out is a constant too. A task that started
+    out of order waits for nothing, but what follows it still waits for the tasks it skipped.
     """
     unfinished = [index for index, stage in enumerate(stages) if stage.finish is None]
     if not unfinished:
@@ -41,6 +41,8 @@ def remainder(
                 pending = add(task, pending or add(Task(fixed(now)), set()))
             else:
                 pending |= add(task, add(Task(fixed(stage.start)), set()))
+        elif not is_later(now, stage.finish):
+            pending |= add(Task(fixed(stage.finish)), set())
         awaited.append(pending)
     return TaskGraph(tuple(tasks), tuple(predecessors)), tables
 
