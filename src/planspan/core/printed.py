@@ -68,6 +68,8 @@ class PrintedPlan:
     """What a planner printed: actions in one total order, perhaps with their task tree.
 
     `planner` is "jshop2" or "shop" if the text shows that one of those two printed it.
+    A plan `is_cut_by_replay` if its file marks no ends, and the check against the problem told it
+    apart from its neighbours.
     """
 
     source: str
@@ -78,3 +80,4 @@ class PrintedPlan:
     warnings: tuple[str, ...] = ()
     layout: Layout = Layout.SEQUENTIAL
     planner: str | None = None
+    is_cut_by_replay: bool = False

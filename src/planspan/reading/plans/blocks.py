@@ -23,6 +23,7 @@ class Rendering(NamedTuple):
     warnings: tuple[str, ...] = ()
     is_exact: bool = False
     positions: tuple[int, ...] | None = None
+    is_cut_by_replay: bool = False
 
     def warned(self, *warnings: str) -> "Rendering":
         return self._replace(warnings=(*self.warnings, *warnings))

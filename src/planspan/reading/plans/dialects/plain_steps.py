@@ -40,7 +40,8 @@ def _read(at: Opening) -> Taken | None:
 
 def _extent(at: Opening) -> tuple[int | None, dict[int, bool]]:
     """Where the steps end, and for each step after a gap, whether that holds a blank line."""
-    text, position, end, gaps = at.text, at.match.start(), None, {}
+    text, position, end = at.text, at.match.start(), None
+    gaps: dict[int, bool] = {}
     for index in itertools.count():
         if (step_end := _step_end(text, position)) is None:
             gaps.pop(index, None)

@@ -1,5 +1,6 @@
 """Gathers the renderings of each plan of a run, and makes one plan of them."""
 
+import itertools
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -24,9 +25,10 @@ def plan_key(plan: Rendering) -> Key:
 
 @dataclass(eq=False, slots=True)
 class Account:
-    """All that was printed of one plan. `prompt` is the one at which it first showed."""
+    """All that was printed of one plan. It first showed at `prompt`, and `rank` sorts by that."""
 
     renderings: list[Rendering]
+    rank: tuple[int, int]
     prompt: Prompt | None
     problem: str | None
     is_tree_only: bool = False
@@ -73,11 +75,12 @@ class Ledger:
         self.accounts: list[Account] = []
         self.by_key: dict[Key, list[Account]] = defaultdict(list)
         self._problem, self._may_repeat = problem, may_repeat
+        self._entered = itertools.count()
         self._shown: Counter[tuple[str, int, Key]] = Counter()
 
     def enter(self, plan: Rendering, entry: Entry) -> Account:
         assert entry.listing
-        account = Account([plan], entry.prompt, self._problem)
+        account = Account([plan], (entry.line, next(self._entered)), entry.prompt, self._problem)
         if self._may_repeat:
             key = plan_key(plan)
             # A typed command that is no search can only show again what has been found.
@@ -87,6 +90,7 @@ class Ledger:
             if self._shown[shown] <= len(copies):
                 earlier = copies[self._shown[shown] - 1]
                 earlier.renderings.append(plan)
+                earlier.rank = min(earlier.rank, account.rank)
                 return earlier
             copies.append(account)
         self.accounts.append(account)

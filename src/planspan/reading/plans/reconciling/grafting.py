@@ -80,7 +80,7 @@ def _places(tree: Rendering, flat: Rendering) -> Sequence[int | None] | None:
 
 def _places_by_name(tree: Rendering, flat: Rendering) -> Sequence[int | None] | None:
     """Pairs equal steps in their order. Only a `!!` leaf may be absent from the plan."""
-    free = defaultdict(list)
+    free: dict[str, list[int | None]] = defaultdict(list)
     for place, action in reversed(list(enumerate(flat.actions))):
         free[step_key(action)].append(place)
     places = [(free[step_key(leaf)] or [None]).pop() for leaf in tree.actions]

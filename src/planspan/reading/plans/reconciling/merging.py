@@ -34,7 +34,7 @@ def accounts_of(source: Source, run: Run, judge: Judge) -> list[Account]:
     if [listing.kind for _, listing in entries] == [Kind.PLACEHOLDER] and not run.count:
         for account in ledger.accounts if len(run.entries) == 1 else ():
             account.warnings.append(f"the NIL at line {account.line} is taken for the empty plan")
-    return sorted(ledger.accounts, key=lambda account: account.line)
+    return sorted(ledger.accounts, key=lambda account: account.rank)
 
 
 def _with_plans(run: Run) -> list[tuple[Entry, Listing]]:

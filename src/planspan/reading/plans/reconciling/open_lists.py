@@ -17,7 +17,7 @@ from planspan.reading.plans.blocks import (
     Scope,
     Skipped,
 )
-from planspan.reading.plans.reconciling.accounts import plan_key
+from planspan.reading.plans.reconciling.accounts import Key, plan_key
 from planspan.reading.plans.reconciling.leftovers import is_broken_step, may_be_remnant, vocabulary
 from planspan.reading.text import Source
 
@@ -33,19 +33,21 @@ def with_lists_checked(source: Source, blocks: list[Block]) -> list[Block]:
     closed = [b for b in blocks if isinstance(b, Listing) and b.kind is not Kind.OPEN]
     shown = {plan_key(plan) for listing in closed for plan in listing.plans}
     has_figures = any(isinstance(block, Claim) for block in blocks)
-    is_asked_for = False
+    # The prompt or count that no plan has answered yet, or a loop that may print more.
+    request: Prompt | Count | None = None
     for index, block in enumerate(blocks):
-        if isinstance(block, Prompt | Count):
-            is_asked_for = True
+        is_loop = isinstance(request, Prompt) and request.prints_several
+        if isinstance(block, Prompt) or (isinstance(block, Count) and not is_loop):
+            request = block
         if not isinstance(block, Listing):
             continue
         if block.kind is not Kind.OPEN:
-            is_asked_for = is_asked_for and block.layout is Layout.SHOP
+            request = request if is_loop else None
             continue
         _check_neighbours(source, blocks, index)
-        if closed and all(plan_key(plan) in shown for plan in block.plans):
+        if shown and _is_echo(block, shown):
             continue
-        is_loose = not is_asked_for and not _is_announced(blocks, index)
+        is_loose = not request and not _is_announced(blocks, index)
         if closed and is_loose:
             cause = "this step stands outside any plan: the output is damaged"
             raise source.error(cause, block.line)
@@ -62,6 +64,11 @@ def with_lists_checked(source: Source, blocks: list[Block]) -> list[Block]:
 
 def _is_open(block: Block) -> bool:
     return isinstance(block, Listing) and block.kind is Kind.OPEN
+
+
+def _is_echo(listing: Listing, shown: set[Key]) -> bool:
+    readings = [listing.plans, *([listing.pieces.plans] if listing.pieces else [])]
+    return any(all(plan_key(plan) in shown for plan in plans) for plans in readings)
 
 
 def _around(blocks: list[Block], index: int) -> tuple[Block | None, Block | None]:

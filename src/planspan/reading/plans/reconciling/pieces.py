@@ -12,9 +12,16 @@ Solves: TypeAlias = Callable[[PrintedPlan], bool]
 
 
 def printed_plan(source: str, index: int, problem: str | None, plan: Rendering) -> PrintedPlan:
-    warnings = tuple(dict.fromkeys(plan.warnings))
     return PrintedPlan(
-        source, index, plan.actions, plan.hierarchy, problem, warnings, plan.layout, plan.planner
+        source,
+        index,
+        plan.actions,
+        plan.hierarchy,
+        problem,
+        tuple(dict.fromkeys(plan.warnings)),
+        plan.layout,
+        plan.planner,
+        plan.is_cut_by_replay,
     )
 
 
@@ -64,7 +71,9 @@ def _joined(ledger: Ledger) -> tuple[str, ...]:
 def _decided(
     whole: Rendering, pieces: Pieces, are_several: bool, judge: Judge
 ) -> tuple[Rendering, ...]:
-    if are_several or all(map(judge.accepts, pieces.plans)):
+    if all(map(judge.accepts, pieces.plans)):
+        return tuple(plan._replace(is_cut_by_replay=True) for plan in pieces.plans)
+    if are_several:
         return pieces.plans
     if not pieces.is_likely or judge.accepts(whole):
         return (whole,)

@@ -68,6 +68,10 @@ class Run:
 
 def runs_of(source: Source, blocks: list[Block]) -> list[Run]:
     _check_ending(source, blocks)
+    if isinstance(next(iter(blocks), None), Heading) and all(
+        isinstance(block, Skipped) for block in blocks[1:]
+    ):
+        return []  # prose under a title such as "Plan 1"
     has_outcome = any(isinstance(block, Listing | Count) for block in blocks)
     runs, prompt = [Run()], None
     for block in blocks:
@@ -126,8 +130,12 @@ def _enter(run: Run, block: Heading | Claim | Listing, prompt: Prompt | None) ->
 
 def _belongs(block: Heading | Claim | Listing, entry: Entry) -> bool:
     if not isinstance(block, Claim):
-        is_free = not entry.listing and not any(claim.is_trailing for claim in entry.claims)
-        return is_free and (isinstance(block, Listing) or not entry.heading)
+        is_empty_plan = any(claim.is_trailing and not claim.value for claim in entry.claims)
+        return (
+            not entry.listing
+            and not is_empty_plan
+            and (isinstance(block, Listing) or not entry.heading)
+        )
     is_new = all(
         (claim.quantity, claim.is_trailing) != (block.quantity, block.is_trailing)
         for claim in entry.claims

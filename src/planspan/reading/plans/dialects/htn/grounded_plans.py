@@ -47,6 +47,7 @@ def unfold(node: Node) -> None:
     In `<outer;task[a];inner;2;0,1,-1>`, subtask 2 of `outer` was `task`, done by `inner`. The last
     field places each child: `n` in `outer`, or `-1-n` in `inner`. Raises `ValueError` otherwise.
     """
+    node.children = list(_without_links(node.children))
     while node.method and node.method.startswith("<"):
         outer, task, inner, place, listed = _fields(node.method[1:-1])
         places = map(int, listed.split(",") if listed else ())
@@ -54,6 +55,17 @@ def unfold(node: Node) -> None:
         below = [children.pop(n) for n in sorted(children, reverse=True) if n < 0]
         children[int(place)] = Node(grounded_terms(task), node.line, inner, below)
         node.method, node.children = outer, [children[n] for n in sorted(children)]
+
+
+def _without_links(children: list[Node]) -> Iterator[Node]:
+    """Tasks marked `_!` cut a long method into pairs. The places in a name do not count them."""
+    pending = children[::-1]
+    while pending:
+        child = pending.pop()
+        if child.method and "_!" in (child.method[:2], term_text(child.terms[0])[:2]):
+            pending += reversed(child.children)
+        else:
+            yield child
 
 
 def _fields(text: str) -> Iterator[str]:

@@ -16,7 +16,7 @@ from planspan.reading.plans.syntax.calls import action_of
 from planspan.reading.plans.syntax.rules import Dialect, Opening, Taken, mark
 from planspan.reading.plans.syntax.step_lists import matching_lines
 
-_LINE = r"\s*+(\S++)( @ \S++)?(?<=\]) ?$"
+_LINE = r"\s*+([^\s=]\S*+)( @ \S++)? ?$"
 
 
 def _read_trace(at: Opening) -> Taken | None:

@@ -6,7 +6,6 @@ FP> result = [('load', 'p1', 't1'), ('drive', 't1', 'b')]
 """
 
 import ast
-import re
 
 from planspan.core.printed import Layout
 from planspan.core.terms import Term
@@ -25,17 +24,17 @@ from planspan.reading.plans.syntax.rules import Dialect, Opening, Taken, compile
 
 _RESULT = r"(?:fp>|\*\*) result ?= ?"
 _TOKEN = r"""'(?:[^'\\\n]|\\.)*+'|"(?:[^"\\\n]|\\.)*+"|[][()]"""
-_TRACE = r"(depth \d+|todo_list ?=|tasks ?=|state ?=|rll>|>>>|- \w+ =|state\w*\.\w+ =).*"
+_TRACE = r"(depth \d+|todo_list ?=|tasks ?=|state ?=|rll>|>>>|- \w+ =|\w+\.\w+ =).*"
 
 
 def _read(at: Opening) -> Taken:
     start = at.match.end()
     span = at.span(start, _list_end(at, start))
     try:
-        steps = ast.parse(span.text, mode="eval").body
-        assert isinstance(steps, ast.List)
-        calls = [(_term(step), span.line + step.lineno - 1) for step in steps.elts]
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        value = ast.parse(span.text, mode="eval").body
+        steps = value.elts if isinstance(value, ast.List) else [value]
+        calls = [(_term(step), span.line + step.lineno - 1) for step in steps]
+    except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
         raise at.error("the plan is damaged, or holds more than names and numbers") from None
     actions = []
     for terms, line in calls:
@@ -60,7 +59,7 @@ def _list_end(at: Opening, start: int) -> int:
 def _term(node: ast.expr) -> Term:
     if isinstance(node, ast.Tuple | ast.List):
         return tuple(map(_term, node.elts))
-    return word_term(re.sub('^"', "", str(ast.literal_eval(node))))
+    return word_term(str(ast.literal_eval(node)))
 
 
 def _read_call(at: Opening) -> Taken:

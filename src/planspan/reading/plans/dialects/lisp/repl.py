@@ -4,7 +4,7 @@ from planspan.reading.names import object_name
 from planspan.reading.plans.blocks import Block, Chatter, Doubt, Failure, Prompt, Scope, Start
 from planspan.reading.plans.dialects.lisp.shop_values import VALUE, read_value
 from planspan.reading.plans.syntax.parentheses import COMMENT, form_end, line_end
-from planspan.reading.plans.syntax.rules import Dialect, Opening, Taken, compiled, mark
+from planspan.reading.plans.syntax.rules import NUMBER, Dialect, Opening, Taken, compiled, mark
 
 # A list that is no step, though it starts with a word.
 CODE = (
@@ -16,12 +16,13 @@ CODE = (
 )
 _PROMPT = r"(?:(?:[*?]|[\w\[\].-]*(?: \d+ )?>|[\w.-]+\(\d+\):)(?: |$)){1,99}(?=\(|nil ?$|$)"
 _SEARCH = r"\((?:[\w.-]+::?)?find-plans(?:-stack)?\s+(?:(?:'|\(quote\s+)([^\s()]+))?"
-_GOES_ON = r":which\s+:?(?!first|id-first|random)[\w-]|:(?:optimize-cost|plan-num-limit)\s"
+_GOES_ON = r":which\s+:?(?!first|random)[\w-]|:(?:optimize-cost|plan-num-limit)\s"
 _LOOP = r"\((?:dolist|loop|mapc|mapcar|map|iter)\s[\s\S]{0,500}?pprint-plan"
 _SAVING = r"\((?:def(?:parameter|var|constant)|define-constant|set[qf])\s"
 _DEFINITION = r"\((?:[\w.-]+::?)?(?:def-?|make-)(?:domain|problem)|\(:"
 _QUOTED_PLAN = r"(?:['`]|\(quote\s+)(?=\(\s*(?:\(\s*)+[^\s()!]*!|(?:\(\s*){3})"
 _STEP_WITH_COST = r"\([^\s()!]*![^()]*\)\s+\d"
+_LONGEST_OBJECT = 2000
 
 
 def _read_prompt(at: Opening) -> Taken:
@@ -82,8 +83,8 @@ def _read_value(at: Opening) -> Taken:
 
 def _read_object(at: Opening) -> Taken:
     """`#<...>`, which the pretty printer may spread over several lines."""
-    depth = 0
-    for sign in compiled(r"#<|(?<!-)>|\n(?=\S)").finditer(at.text, at.match.start()):
+    start, depth = at.match.start(), 0
+    for sign in compiled(r"#<|(?<!-)>|\n(?=\S)").finditer(at.text, start, start + _LONGEST_OBJECT):
         depth += (sign[0] == "#<") - (sign[0] == ">")
         if not depth or sign[0] == "\n":
             return [Chatter(at.line)], line_end(at.text, sign.start())
@@ -94,6 +95,7 @@ DIALECT = Dialect(
     ("(", "nil"),
     (
         (_PROMPT, _read_prompt),
+        mark(rf"\(nil {NUMBER}( nil)*\)", Failure),
         (rf"['`]?(?={VALUE})", _read_value),
         (CODE, _read_code),
         (r"#<", _read_object),

@@ -38,7 +38,7 @@ def _read_header(at: Opening) -> Taken:
     if not totals or not totals[1]:
         raise at.error("the output is cut off: this search has no 'Totals'")
     name, which, options = at.match.groups()
-    goes_on = which.lower() not in ("first", "id-first", "random") or "optimize" in options.lower()
+    goes_on = which.lower() not in ("first", "random") or "optimize" in options.lower()
     return [Start(at.line, name and object_name(name), goes_on)], totals.start()
 
 

@@ -40,7 +40,7 @@ class _Task:
 def trees_in(span: Span, value: Items) -> list[Rendering]:
     """The one tree that a value is, or the trees that it lists."""
     has_positions = bool(compiled(_NUMBERED_LEAF).search(span.source.text, span.start, span.end))
-    is_list = all(is_nil(item) or _is_group(item) for item in value)
+    is_list = bool(value) and all(is_nil(item) or _is_group(item) for item in value)
     if is_list and not has_positions:
         # A tree of the stack search is itself a list that holds one list of tasks.
         is_list = all(is_nil(item) or (len(item) == 1 and _is_group(item[0])) for item in value)

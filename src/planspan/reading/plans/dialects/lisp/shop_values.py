@@ -22,7 +22,8 @@ from planspan.reading.plans.syntax.rules import NUMBER, Opening, Span, compiled
 VALUE = r"\(\s*(?:\(|#[\s)<]|nil[\s)]|\.\.|\Z)"
 _STEP = r"\([^\s()!]*!+\w"
 _EMPTY_PLANS = r"\(+\s*nil(?:\s+nil)*+\s*\)"
-_RUN_TIME = rf"[\s;]*{NUMBER}(?:d-?\d+)? ?;?$"
+# The value after the plans: the run time, or the trees of the stack search.
+_SECOND_VALUE = rf"[\s;]*(?:{NUMBER}(?:d-?\d+)? ?;?$|\(#< ?top-node)"
 
 
 def read_value(
@@ -58,12 +59,12 @@ def read_value(
     value = parse_list(span)
     if are_trees:
         return [_trees(span, value)], end
-    return list(_listings(span, value, has_run_time=bool(at.ahead(_RUN_TIME, end)))), end
+    return list(_listings(span, value, is_first=bool(at.ahead(_SECOND_VALUE, end)))), end
 
 
-def _listings(span: Span, value: Items, has_run_time: bool) -> Iterator[Listing]:
+def _listings(span: Span, value: Items, is_first: bool) -> Iterator[Listing]:
     if not _are_values(value):
-        yield _plans(span, value, has_run_time) or _trees(span, value)
+        yield _plans(span, value, is_first) or _trees(span, value)
         return
     first, *others = value
     if isinstance(first, Items) and first:
@@ -99,11 +100,11 @@ def _is_list_of_plans(datum: Datum) -> bool:
     return isinstance(datum, Items) and all(map(_is_plan, datum))
 
 
-def _plans(span: Span, value: Items, has_run_time: bool) -> Listing | None:
+def _plans(span: Span, value: Items, is_first: bool) -> Listing | None:
     if not (_is_plan(value) or _is_list_of_plans(value)):
         return None
     plans = tuple(_plan(span, plan) for plan in ([value] if _is_plan(value) else value))
-    is_sure = has_run_time or any(plan.actions for plan in plans)
+    is_sure = is_first or any(plan.actions for plan in plans)
     has_costs = any(plan.actions[0].cost is not None for plan in plans if plan.actions)
     form = ("one" if _is_plan(value) else "all") + (" with costs" if has_costs else "")
     return Listing(span.line, plans, form, Kind.CLOSED if is_sure else Kind.PLACEHOLDER)

@@ -57,6 +57,7 @@ DIALECT = Dialect(
         mark(r"info running translator.*", Start),
         mark(rf"({_CLOCK})?(search stopped without finding|task is provably unsolv).*", Failure),
         mark(rf"({_CLOCK})?(time|memory) limit has been reached.*", Failure),
+        mark(r"(search|translate) exit code: [1-9].*", Failure),
         mark(r"\[t=[\d.e-]+s, \d+ kb\].*|no solution found - keep.*", Chatter),
     ),
 )

@@ -8,24 +8,19 @@
 from decimal import Decimal
 
 from planspan.reading.plans.blocks import Chatter, Claim, Failure, Quantity
-from planspan.reading.plans.syntax.rules import NUMBER, Dialect, Opening, Taken, mark
+from planspan.reading.plans.syntax.rules import NUMBER, Dialect, Opening, Taken, compiled, mark
 
-_FIGURE = rf"\s*;+ ?(cost|makespan) ?= ?({NUMBER}).*"
-_STEP_BELOW = r"(?:\s*+;.*)*+\s*+(?:[\d.]+ ?: ?)?\("
+_FIGURE = rf";+ ?(cost|makespan) ?= ?({NUMBER}).*"
+_STEP_OR_FIGURE = rf"^ ?(?:(?P<step>[\d.]+ ?: ?\(|\(\w)|{_FIGURE})"
+_QUANTITIES = {"cost": Quantity.METRIC, "makespan": Quantity.MAKESPAN}
 
 
 def _read(at: Opening) -> Taken:
-    """The comments are about the plan below, unless they touch the one above or none follows."""
-    figures: dict[str, tuple[int, Decimal]] = {}
-    start = end = at.match.start()
-    while (figure := at.ahead(_FIGURE, end)) and figure[1].lower() not in figures:
-        figures[figure[1].lower()] = at.line_at(figure.end()), Decimal(figure[2])
-        end = figure.end()
-    touches_above = at.text.endswith((")\n", "]\n"), 0, start)
-    is_apart = at.text.startswith("\n\n", end)
-    is_trailing = not at.ahead(_STEP_BELOW, end) or (touches_above and is_apart)
-    kinds = {"cost": Quantity.METRIC, "makespan": Quantity.MAKESPAN}
-    return [Claim(n, kinds[name], x, is_trailing, name) for name, (n, x) in figures.items()], end
+    """Whether figures stand above or below their plans shows at the first plan of the file."""
+    first, name = compiled(_STEP_OR_FIGURE).search(at.text), at.match[1].lower()
+    is_trailing = bool(first and first["step"])
+    figure = Claim(at.line, _QUANTITIES[name], Decimal(at.match[2]), is_trailing, name)
+    return [figure], at.match.end()
 
 
 DIALECT = Dialect(

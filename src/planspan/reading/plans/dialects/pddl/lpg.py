@@ -33,7 +33,7 @@ from planspan.reading.plans.syntax.rules import (
 )
 from planspan.reading.plans.syntax.step_lists import parse_steps, timed
 
-_PLAN = r"plan computed:\s*(?:time: \(action\).*|no action in solution.*)?"
+_PLAN = r"plan computed:\s*(time: \(action\).*|no action in solution.*)?"
 _REPORT = r"solution (?:number:.*|found: ?$)\s+(?:\w+ time:.*\s+)*"
 _FIGURES = rf"(?:metric_value.*\s+)?{_REPORT}actions: (\d{{1,9}})\s+duration: ({NUMBER})"
 
@@ -44,9 +44,11 @@ def _read_plan(at: Opening) -> Taken:
     if not figures:
         raise at.error("the statistics of the plan that starts here are cut off or damaged")
     plan = timed(at.line, parse_steps(at.span(at.match.end(), ending.start())))
+    # Without the line of column titles, LPG has split some steps in two and counts both halves.
+    length = Quantity.LENGTH if at.match[1] else Quantity.GROSS_LENGTH
     return [
         Listing(at.line, (plan,), "console"),
-        Claim(at.line_at(figures.end(1)), Quantity.LENGTH, Decimal(figures[1]), True, "length"),
+        Claim(at.line_at(figures.end(1)), length, Decimal(figures[1]), True, "length"),
         Claim(at.line_at(figures.end(2)), Quantity.AN_END, Decimal(figures[2]), True, "duration"),
     ], figures.end()
 

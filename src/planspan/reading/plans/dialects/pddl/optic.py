@@ -15,6 +15,7 @@ from planspan.reading.plans.blocks import Chatter, Claim, Failure, Heading, Quan
 from planspan.reading.plans.syntax.rules import NUMBER, Dialect, Opening, Taken, claim, mark
 
 _PROGRESS = r"(?:b \([^()\n]*\)|\(g\))++"
+_METRIC_IS_TIME = "limit on -1.000*<special>\n"
 # These lines quote ground actions and facts.
 _ANALYSIS = (
     r"looking for achievers .*(\n \(.*)?",
@@ -25,7 +26,8 @@ _ANALYSIS = (
 
 
 def _read_found(at: Opening) -> Taken:
-    metric = Claim(at.line, Quantity.METRIC, Decimal(at.match[1]), name="metric")
+    quantity = Quantity.MAKESPAN if _METRIC_IS_TIME in at.text else Quantity.METRIC
+    metric = Claim(at.line, quantity, Decimal(at.match[1]), name="metric")
     return [Heading(at.line), metric], at.match.end()
 
 

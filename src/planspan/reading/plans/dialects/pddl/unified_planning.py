@@ -47,7 +47,15 @@ def _read(at: Opening) -> Taken:
     return [Heading(at.line), Listing(at.line, tuple(plans), kind, Kind.OPEN)], end
 
 
+def _refuse_repr(at: Opening) -> Taken:
+    raise at.error("this is the repr() of a plan; print str(plan) instead")
+
+
 DIALECT = Dialect(
-    ("sequentialplan:", "timetriggeredplan:", "partialorderplan:", "plan: none"),
-    ((_HEADING, _read), mark(r"plan: none ?$", lambda line: Failure(line, Scope.APART))),
+    ("sequentialplan", "timetriggeredplan", "partialorderplan", "plan: none"),
+    (
+        (_HEADING, _read),
+        (r".{0,200}?\b(sequential|timetriggered|partialorder)plan\([\[{]", _refuse_repr),
+        mark(r"plan: none ?$", lambda line: Failure(line, Scope.APART)),
+    ),
 )
