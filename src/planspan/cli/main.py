@@ -18,6 +18,8 @@ from planspan.report.terminal.printing import plain, print_notice
 # Each is a module of this package with a function of the same name, or one for each subcommand.
 _COMMANDS = ("analyze", "improve", "rank", "batch", "monitor", "validate", "show", "model")
 _GROUPS = {"model": ("Write a starter duration model, or fit one to a log.", ("init", "fit"))}
+# Start-up makes many objects and little garbage, so collecting often only delays the answer.
+_OBJECTS_PER_COLLECTION = 200_000
 
 
 class _Commands(TyperGroup):
@@ -109,8 +111,7 @@ def _prepare_streams() -> None:
 
 def main() -> None:
     _prepare_streams()
-    # Start-up makes many objects and little garbage, so collecting often only delays the answer.
-    gc.set_threshold(10_000)
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     try:
         # Typer expands no arguments that it is handed.
         words = sys.argv[1:]
