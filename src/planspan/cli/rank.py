@@ -120,14 +120,13 @@ def _document(ranking: Sequence[Ranked], goal: Goal, found: Gathered) -> Record:
             | ({} if problem is None else {"problem": problem})
         )
 
+    ranked_by = {"deadline": goal.deadlines[0]} if goal.deadlines else {"quantile": goal.level}
     return {
         "schema": SCHEMA,
         "plans": [record(entry) for entry in ranking],
         "errors": [error_record(each.source, each.index, each.error) for each in found.failures],
         "passed_over": found.passed_over,
-        "ranked_by": {"deadline": goal.deadlines[0]}
-        if goal.deadlines
-        else {"quantile": goal.level},
+        "ranked_by": ranked_by,
     }
 
 

@@ -50,7 +50,7 @@ def show(
     with working(f"reading {plan}"):
         problem = problem_file(text, problem)
         inputs = read_inputs(model, problem, domain, order, problem_name, spread, time_unit)
-        if not unused.given(ctx, "--model") and not timelines:
+        if model == "logistics" and not timelines:
             inputs = replace(inputs, model=_covering(inputs.model, text))
         plans = plans_in(ctx, text, inputs)
         if tree and problem and domain and any(map(misses_tree, plans)):
@@ -78,7 +78,6 @@ def _covering(default: Model, text: Source) -> Model:
         anything = {"*": Entry((), None, fixed(1))}
         shown, stand_in = "1", replace(default, name="stand-in", actions=anything)
     lack = f"model '{default.name}' does not cover action '{min(unknown)}'"
-    print_notice(
-        plain(f"{lack}, so every action is shown as taking {shown}; give a model (--model)")
-    )
+    effect = f"every action is shown as taking {shown}"
+    print_notice(plain(f"{lack}, so {effect}; give a model (--model)"))
     return stand_in

@@ -163,3 +163,12 @@ def test_a_time_unit_converts_trees_and_graphs():
     assert (first.plan.source, first.result.time_unit) == ("h", "min")
     assert first.result.probability(150) == pytest.approx((0.5, 0.5), abs=0.01)
     assert second.result.probability(150) == (0.25, 0.25)
+
+
+def test_a_plan_whose_bounds_stay_wide_is_reported_at_the_epsilon_asked(monkeypatch):
+    evaluate = Accuracy.evaluate
+    monkeypatch.setattr(
+        Accuracy, "evaluate", lambda *given: dataclasses.replace(evaluate(*given), converged=False)
+    )
+    ranking = rank([coin("a", 0.2), coin("b", 0.8)], 5, 1e-4)
+    assert [entry.result.epsilon for entry in ranking] == [1e-4, 1e-4]

@@ -2,8 +2,9 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from rich.console import Console
 from rich.text import Text
@@ -31,17 +32,23 @@ _NARROW = 64
 _NAME_ROOM = 20
 
 
+class _Line(NamedTuple):
+    rank: str
+    name: str
+    order: str
+    result: Result
+
+
 def print_standings(
     console: Console, ranking: Sequence[Ranked], goal: Goal, epsilon: float
 ) -> None:
     """The plans best first, then the ties among them and their warnings."""
     ranking = [replace(entry, result=as_shown(entry.result)) for entry in ranking]
-    plans, results = [entry.plan for entry in ranking], [entry.result for entry in ranking]
-    unit = next((plan.time_unit for plan in plans if plan.time_unit), None)
-    print_line(
-        console, f"{counted(len(plans), 'plan')}, best first{_criterion(goal, unit)}", "bold"
-    )
-    orders = list(dict.fromkeys(", ".join(plan.order) for plan in plans if plan.order))
+    results = [entry.result for entry in ranking]
+    unit = next((result.time_unit for result in results if result.time_unit), None)
+    title = f"{counted(len(ranking), 'plan')}, best first{_criterion(goal, unit)}"
+    print_line(console, title, "bold")
+    orders = list(dict.fromkeys(", ".join(each.plan.order) for each in ranking if each.plan.order))
     estimate = next((result.estimate for result in results if result.estimate), None)
     facts = [f"order: {orders[0]}"] if len(orders) == 1 else []
     if estimate:
@@ -54,26 +61,17 @@ def print_standings(
     levels = shown_levels(goal.levels)
     if console.width < _ROOMY or estimate:
         levels = [level for level in levels if level in (goal.level, *goal.levels)]
-    titles = [f"P(makespan <= {number_text(deadline, unit)})" for deadline in goal.deadlines]
-    titles += [level_name(level) + (f" ({unit})" if unit else "") for level in levels]
-    decisive = 0 if goal.deadlines else levels.index(goal.level)
-
-    def figures(result: Result) -> list[Cell]:
-        texts = [probability_text(result.probability(time), epsilon) for time in goal.deadlines]
-        texts += [time_text(result.quantile(level), None, epsilon) for level in levels]
-        return [Text(text, "bold") if i == decisive else text for i, text in enumerate(texts)]
-
-    rows: list[list[Cell]] = []
-    for entry, name in zip(ranking, plan_names(plans), strict=True):
-        lead: list[Cell] = [str(entry.rank), name]
-        order = [", ".join(entry.plan.order)] * (len(orders) > 1)
-        for basis, result in ("estimate", entry.result.estimate), ("certain", entry.result):
-            if result is not None:
-                rows.append([*lead, *[basis] * bool(estimate), *figures(result), *order])
-                lead = ["", ""]
-    _print_rows(
-        console, rows, [*["Basis"] * bool(estimate), *titles, *["Order"] * (len(orders) > 1)]
-    )
+    lines = list(_lines(ranking))
+    columns: dict[str, Sequence[Cell]] = {
+        "Rank": [line.rank for line in lines],
+        "Plan": [line.name for line in lines],
+    }
+    if estimate:
+        columns["Basis"] = ["certain" if line.result.guaranteed else "estimate" for line in lines]
+    columns |= _figures([line.result for line in lines], goal, levels, unit, epsilon)
+    if len(orders) > 1:
+        columns["Order"] = [line.order for line in lines]
+    _print_columns(console, columns)
 
     notes = list(_ties(ranking, goal))
     warnings = pooled_warnings(results, lambda places: _ranks([ranking[i] for i in places]))
@@ -93,17 +91,44 @@ def _criterion(goal: Goal, unit: str | None) -> str:
     return "" if is_plain else f" at the deadline {number_text(goal.deadlines[0], unit)}"
 
 
-def _print_rows(console: Console, rows: Sequence[Sequence[Cell]], titles: Sequence[str]) -> None:
+def _lines(ranking: Sequence[Ranked]) -> Iterator[_Line]:
+    """A plan with an estimate takes two lines, the second for its certain bounds."""
+    for entry, name in zip(ranking, plan_names([each.plan for each in ranking]), strict=True):
+        estimate, order = entry.result.estimate, ", ".join(entry.plan.order)
+        yield _Line(str(entry.rank), name, order, estimate or entry.result)
+        if estimate:
+            yield _Line("", "", "", entry.result)
+
+
+def _figures(
+    results: Sequence[Result], goal: Goal, levels: Sequence[float], unit: str | None, epsilon: float
+) -> dict[str, Sequence[Cell]]:
+    """A column for each deadline and level. The one that orders the plans is bold."""
+    columns: dict[str, Sequence[Cell]] = {}
+    for deadline in goal.deadlines:
+        style = "bold" if deadline == goal.deadlines[0] else ""
+        columns[f"P(makespan <= {number_text(deadline, unit)})"] = [
+            Text(probability_text(each.probability(deadline), epsilon), style) for each in results
+        ]
+    for level in levels:
+        style = "bold" if level == goal.level and not goal.deadlines else ""
+        columns[level_name(level) + (f" ({unit})" if unit else "")] = [
+            Text(time_text(each.quantile(level), None, epsilon), style) for each in results
+        ]
+    return columns
+
+
+def _print_columns(console: Console, columns: Mapping[str, Sequence[Cell]]) -> None:
     """A table or, where its figures would be folded, a paragraph for each plan."""
-    columns = list(zip(["Rank", "Plan", *titles], *rows, strict=True))
-    needed = sum(2 + max(map(len, column)) for column in columns[2:]) + _NAME_ROOM
-    if console.width >= max(needed, _NARROW):
-        print_table(console, rows, ["Rank", "Plan", *titles])
+    titles, rows = list(columns), zip(*columns.values(), strict=True)
+    widths = (2 + max(len(title), *map(len, columns[title])) for title in titles[2:])
+    if console.width >= max(_NAME_ROOM + sum(widths), _NARROW):
+        print_table(console, rows, titles)
         return
     for place, name, *figures in rows:
         if place:
             print_line(console, f"{place}. {name}", "bold")
-        print_table(console, zip(titles, figures, strict=True))
+        print_table(console, zip(titles[2:], figures, strict=True))
 
 
 def _ties(ranking: Sequence[Ranked], goal: Goal) -> Iterator[str]:

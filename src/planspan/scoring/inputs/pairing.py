@@ -98,7 +98,9 @@ class Pairing:
             if found := list(filter(_starts_as_problem, others)):
                 if used and any(_has_text(other, used.text) for other in found):
                     break
-                remedy = f"{used.name} is" if used else f"pass --problem {folder or '.'} to use it"
+                remedy = f"pass --problem {folder or '.'} to use it"
+                if used:
+                    remedy = f"--problem gives it {used.name}"
                 return [f"the problem {found[0]} lies beside the plan but is not used; {remedy}"]
         return []
 

@@ -93,6 +93,9 @@ class Candidate:
             if self.reached is None or stop.result.width < self.reached.width:
                 self.reached = stop.result
             raise
+        if not self.reached.converged and epsilon > self._steps[-1]:
+            # Its estimate and its warning are to be about the epsilon that the user asked for.
+            self._evaluate(self._steps[-1], focus)
 
 
 class Figure(NamedTuple):
