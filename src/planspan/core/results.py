@@ -80,10 +80,9 @@ class Result:
         if not 0 <= level <= 1:
             raise PlanspanError(f"a quantile level must be between 0 and 1, not {level}")
         time, lower, upper = self.cdf.time, self.cdf.lower, self.cdf.upper
-        if level in (0, 1):
-            first, last = upper.searchsorted(level), lower.searchsorted(level)
-        else:
-            first, last = upper.searchsorted(level - PROBABILITY_TOLERANCE), _reaching(lower, level)
+        is_end = level in (0, 1)  # these the engine returns exactly
+        first = int(upper.searchsorted(level if is_end else level - PROBABILITY_TOLERANCE))
+        last = int(lower.searchsorted(level)) if is_end else _reaching(lower, level)
         return Interval(*(float(time[i]) if i < len(time) else math.inf for i in (first, last)))
 
 

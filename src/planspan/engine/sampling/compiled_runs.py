@@ -27,7 +27,7 @@ _ONE_BITS = np.uint64(0x3FF << 52)
 
 def _compiled(function: _F) -> _F:
     # No time is NaN or infinite, which lets a maximum be one instruction.
-    options = {
+    options: dict[str, Any] = {
         "nogil": True,
         "fastmath": {"nnan", "ninf", "nsz", "contract"},
         "error_model": "numpy",
@@ -38,8 +38,7 @@ def _compiled(function: _F) -> _F:
         return cast(_F, numba.njit(**options)(function))
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def _prefer_wide_vectors(_: Any) -> tuple[Any, Any]:
+def _wide_vectors(_: Any) -> tuple[Any, Any]:
     """Let the calling function use 512-bit vectors where there are any. They save a third."""
 
     def generate(context: Any, builder: Any, *_: Any) -> Any:
@@ -48,6 +47,9 @@ def _prefer_wide_vectors(_: Any) -> tuple[Any, Any]:
         return context.get_dummy_value()
 
     return numba.types.none(), generate
+
+
+_prefer_wide_vectors = cast(Callable[[], None], intrinsic(_wide_vectors))
 
 
 def seeded_lanes(generator: np.random.Generator) -> NDArray[np.uint64]:

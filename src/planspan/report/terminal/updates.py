@@ -45,7 +45,7 @@ def update_json(
     levels: Sequence[float] = (),
 ) -> dict[str, object]:
     """`line` is that of the observation, or `None` for the update that comes before any."""
-    record = {
+    record: dict[str, object] = {
         "schema": 1,
         "line": line,
         "time": update.time,

@@ -102,7 +102,8 @@ def _conditioned(world: World, stages: Sequence[Stage], now: float, smoothed: bo
     has lasted until now, unless it may be waiting: then what it waits for explains that already.
     Tasks that share a draw are one piece of evidence, so each narrows the law for the next.
     """
-    finished, waited, running = defaultdict(list), defaultdict(list), defaultdict(list)
+    finished, waited = (defaultdict[int, list[tuple[float, float, int]]](list) for _ in range(2))
+    running = defaultdict(list)
     for index, (_, start, finish, may_wait) in enumerate(stages):
         if start is not None and finish is not None:
             ended = waited if may_wait else finished
