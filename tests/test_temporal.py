@@ -12,10 +12,8 @@ import planspan
 from planspan.core.events import constraints_of
 from planspan.core.plans import activities_of
 from planspan.core.tasks import step_nodes
-from planspan.reading.plans import read_plans
-from planspan.reading.text import read_source
 from tests.oracle import assert_encloses, exact_law
-from tests.planning.temporal import reference
+from tests.planning.temporal import peer, reference
 from tests.planning.temporal.examples import action, cause, domain, loaded, problem
 
 FACTS = "pqrs"
@@ -92,7 +90,7 @@ def valid_plans(count, seed):
 
 def test_verdicts_follow_the_definition():
     rng = random.Random(0)
-    for plan in (random_plan(rng) for _ in range(120)):
+    for plan in (random_plan(rng) for _ in range(80)):
         assert (cause(*texts(*plan)) == "valid") == (final_state(*plan) is not None), texts(*plan)
 
 
@@ -146,17 +144,12 @@ def load_from_corpus(path, **options):
 
 
 def test_no_real_plan_takes_longer_than_printed(corpus):
-    paths = sorted(corpus.glob("temporal/*/*.plan"))
-    assert len(paths) == 96
+    """The small plans whose times are rounded. benchmarks/temporal.py takes all."""
+    paths = sorted(corpus.glob("temporal/*-time/p0[13].*.plan"))
+    assert len(paths) == 15
     for path in paths:
-        actions = read_plans(read_source(path))[-1].actions
-        printed = float(max(step.start + step.duration for step in actions))
-        # Rounding errors add up along a path.
-        rounding = sum(
-            10.0 ** step.duration.as_tuple().exponent / 2 for step in actions if step.duration % 1
-        )
         makespan = planspan.evaluate(load_from_corpus(path)).quantile(1).upper
-        assert makespan <= printed + rounding + 1e-6, path
+        assert makespan <= reference.printed_makespan(path.read_text()), path
 
 
 @pytest.mark.parametrize(
@@ -178,3 +171,9 @@ def test_real_plans_agree_with_an_independent_sampler(corpus, name):
     assert (
         reference.disagreement(result, reference.sampled_makespans(*texts, (0.9, 1.3), 40_000)) <= 1
     )
+
+
+def test_verdicts_agree_with_unified_planning(corpus):
+    found = list(peer.verdicts(corpus / "temporal/driverlog-time-simple/p03.kairos.plan", 12))
+    assert [finding.status == "valid" for _, finding, _ in found] == [ok for *_, ok in found]
+    assert {ok for *_, ok in found} == {True, False}

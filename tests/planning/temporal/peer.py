@@ -39,10 +39,12 @@ def verdicts(path, copies):
     files = path.with_name("domain.pddl"), path.with_name(f"{path.name[:3]}.pddl")
     theirs = PDDLReader().parse_problem(*map(str, files))
     domain, problem = read_domain(read_source(files[0])), read_problem(read_source(files[1]))
+    validator = TimeTriggeredPlanValidator()
+    validator.skip_checks = True  # else it declines functions that some objects have no value for
     actions, rng = read_plans(read_source(path))[-1].actions, random.Random(0)
     for steps in (actions, *(damaged(actions, rng) for _ in range(copies))):
         text = "".join(f"{step.start}: {step} [{step.duration}]\n" for step in steps)
         finding = check_temporal(read_plans(Source(path.name, text))[0], domain, problem).finding
         plan = PDDLReader().parse_plan_string(theirs, text)
-        status = TimeTriggeredPlanValidator().validate(theirs, plan).status
+        status = validator.validate(theirs, plan).status
         yield text, finding, status == ValidationResultStatus.VALID

@@ -54,6 +54,13 @@ def last_plan(text):
     return sorted(steps, key=lambda step: step.start)
 
 
+def printed_makespan(text):
+    """The last end, plus what rounding can add along a path: half a digit for each step."""
+    steps = last_plan(text)
+    rounding = sum(step.slack / 2 for step in steps)
+    return max(step.start + step.duration for step in steps) + rounding + 1e-6
+
+
 def _functions(expression):
     if isinstance(expression, list):
         if expression[0] in OPERATORS:

@@ -131,6 +131,10 @@ def test_simultaneous_and_instantaneous_events(init, plan, expected):
     assert expected in cause(SWITCHES, problem(init), plan)
 
 
+def test_simultaneous_increases_add_up():
+    assert cause(SWITCHES, problem("(= (x) 0)", "(= (x) 15)"), "1: (gain) [2]; " * 3) == "valid"
+
+
 def test_a_plan_that_needs_an_order_among_simultaneous_events_says_so():
     (remark,) = checked(SWITCHES, problem("(p)"), "1: (off) [2]; 1: (use) [2]").timeline.remarks
     assert "step 2, (use), and the start of step 1, (off), interfere" in remark

@@ -5,15 +5,14 @@ go before starts, and an event goes before one that would disable it.
 """
 
 import bisect
-from collections.abc import Iterator
 from decimal import Decimal
-from typing import NamedTuple
 
 from planspan.core.terms import term_text
+from planspan.planning.temporal.due_events import Option, Options
 from planspan.planning.temporal.invariants import Invariants, Watch
 from planspan.planning.temporal.mutexes import are_apart, contested
 from planspan.planning.temporal.precision import ZERO, Precision, has_times
-from planspan.planning.temporal.snap_actions import BlockedError, Move, Stepper
+from planspan.planning.temporal.snap_actions import Stepper
 from planspan.planning.temporal.timelines import (
     Event,
     Reads,
@@ -25,7 +24,6 @@ from planspan.planning.temporal.timelines import (
     timed_events,
     written,
 )
-from planspan.reading.domains.definitions import Fact
 
 # In a plan without times, each action starts this long after the one before it has ended.
 _GAP = Decimal("1e-12")
@@ -39,12 +37,6 @@ class StepError(Exception):
         self.step, self.cause = step, cause
 
 
-class _Option(NamedTuple):
-    move: Move
-    reads: Reads
-    writes: tuple[Fact, ...]
-
-
 class Simulation:
     """One run. `was_reordered` says whether rounding let an event pass one printed before it."""
 
@@ -55,8 +47,8 @@ class Simulation:
         self._actions = actions = stepper.actions
         self._has_times = has_times(actions)
         self._invariants = Invariants(stepper)
-        self._options: dict[Event, _Option] = {}
-        self._same_time: list[tuple[Event, _Option]] = []
+        self._options = Options(stepper)
+        self._same_time: list[tuple[Event, Option]] = []
         self._remarks: list[str] = []
         self._idle: set[Event] = set()
         starts = [action.start for action in actions] if self._has_times else [_GAP][: len(actions)]
@@ -72,7 +64,9 @@ class Simulation:
             due = self._due()
             if watch := self._invariants.broken_before(due):
                 raise self._broken(watch)
-            blocked = dict(self._try(due))
+            self._options.consider(due)
+            obstacles = self._options.blocked
+            blocked = {event: obstacles[event].cause for event in due if event in obstacles}
             ready = [event for event in due if event not in blocked]
             if not ready:
                 self._wait_or_fail(due[0], blocked[due[0]])
@@ -104,48 +98,32 @@ class Simulation:
         """Whether the event ranks with the starts, as the end of an action of no length does."""
         return event.begins or (event.kind == "end" and not self.stepper.lengths[event.step].value)
 
-    def _try(self, events: list[Event]) -> Iterator[tuple[Event, str]]:
-        """Finds what each event would do, and gives those that cannot happen, with the cause."""
-        for event in events:
-            if event not in self._options:
-                try:
-                    move = self.stepper.move(event)
-                except BlockedError as error:
-                    yield event, str(error)
-                    continue
-                step = move.outcome.footprint
-                self._options[event] = _Option(move, Reads(step.read), written(step))
-
     def _chosen(self, ready: list[Event], blocked: dict[Event, str]) -> Event:
         """The preferred event that need not wait for another."""
         if self._precision.hides_gaps and ready[0].begins and blocked:
             # Where starts may support each other, those that a blocked one needs go first.
-            def is_needless(event: Event) -> bool:
-                return all(self.stepper.disables(self._options[event].move, b) for b in blocked)
+            disables = self._options.disables
+            ready = sorted(ready, key=lambda event: all(disables(event, b) for b in blocked))
+        free = (
+            e for e in ready if not any(self._yields(e, other) for other in ready if other != e)
+        )
+        return next(free, ready[0])
 
-            ready = sorted(ready, key=is_needless)
-        return next((each for each in ready if not self._must_wait(each, ready)), ready[0])
-
-    def _must_wait(self, event: Event, ready: list[Event]) -> bool:
-        """Whether another event should go first: one that this would disable, or be undone by."""
-        option = self._options[event]
-        added = Reads(option.move.outcome.footprint.added)
-        for other in ready:
-            known, is_passing = self._options[other], other.begins and not self._goes_late(event)
-            is_fixed = is_passing and event.time <= other.time and not self._precision.hides_gaps
-            if other == event or is_fixed:
-                continue
-            if known.reads.touch(option.writes):
-                if self.stepper.disables(option.move, other):
-                    return True
-            elif added.touch(known.move.outcome.footprint.deleted) and not (
-                are_apart(event, other) or are_apart(other, event)
-            ):
-                return True
-        return False
+    def _yields(self, event: Event, other: Event) -> bool:
+        """Whether the other should go first: this would disable it, or it would undo this."""
+        is_in_order = other.begins and not self._goes_late(event) and event.time <= other.time
+        if is_in_order and not self._precision.hides_gaps:
+            return False
+        mine, theirs = self._options.ready[event], self._options.ready[other]
+        if theirs.reads.touch(mine.writes):
+            return self._options.disables(event, other)
+        deleted = theirs.move.outcome.footprint.deleted
+        return any(fact in deleted for fact in mine.move.outcome.footprint.added) and not (
+            are_apart(event, other) or are_apart(other, event)
+        )
 
     def _happen(self, event: Event) -> None:
-        option = self._options.pop(event)
+        option = self._options.take(event)
         self.was_reordered |= event.time > self._pending[0].time
         self._pending.remove(event)
         self._compare_with_simultaneous(event, option)
@@ -153,12 +131,6 @@ class Simulation:
             self._idle.add(event)
         self.stepper.make(event, option.move)
         self._invariants.note(Use(event, option.move.outcome.footprint))
-        changed = Reads(option.writes)
-        self._options = {
-            other: known
-            for other, known in self._options.items()
-            if not known.reads.touch(option.writes) and not changed.touch(known.writes)
-        }
         if length := option.move.length:
             error = event.error
             if not length.is_exact and self._has_times:
@@ -182,11 +154,12 @@ class Simulation:
         """An event cannot use what a simultaneous one brings about."""
         waiting = [other for other in blocked if not are_apart(event, other)]
         if waiting and not self._precision.hides_gaps:
-            for other in sorted(set(waiting) - dict(self._try(waiting)).keys()):
+            self._options.consider(waiting)
+            for other in filter(self._options.ready.__contains__, waiting):
                 cause = f"{blocked[other]}; {self._text(event)}, comes at the same time, not before"
                 raise self._failure(other, cause)
 
-    def _compare_with_simultaneous(self, event: Event, option: _Option) -> None:
+    def _compare_with_simultaneous(self, event: Event, option: Option) -> None:
         """Refuses two changes of which either could come last, and remarks on other mutexes."""
         self._same_time = [each for each in self._same_time if each[0].time == event.time]
         for other, known in self._same_time:

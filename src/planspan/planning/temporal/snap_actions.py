@@ -73,11 +73,12 @@ class Stepper:
         self.lengths: dict[int, Length] = {}
         self.point = 0
         self._as_printed = as_printed
+        self._consulted: list[Fact] = []
         self._objects = [tuple(map(plain, action.arguments)) for action in actions]
 
     def move(self, event: Event) -> Move:
         """What the event would do. Raises `BlockedError`."""
-        mark = self._bindings.mark()
+        mark, self._consulted = self._bindings.mark(), []
         try:
             operator, scope, read, length = self._ready(event, None)
             return Move(outcome_of(operator, scope, read, self.world, self.point), length)
@@ -85,6 +86,10 @@ class Stepper:
             raise BlockedError(doubt.cause) from None
         finally:
             self._bindings.undo(mark)
+
+    def consulted(self) -> tuple[Fact, ...]:
+        """All that the last `move` looked up. If it was blocked, it stays so until these change."""
+        return footprint(self._consulted, ()).read
 
     def disables(self, move: Move, other: Event) -> bool:
         """Whether the other event could not happen after this move."""
@@ -196,9 +201,12 @@ class Stepper:
 
     def _support(self, formula: Formula, scope: Scope, changes: Changes | None) -> list[Fact]:
         """Binds the scope to the formula's first solution, and gives what that rests on."""
-        for support in Proof(self.world, self.point, changes).solutions(formula, scope):
-            return list(support)
-        raise BlockedError("" if changes else missing(formula, scope, self.world, self.point))
+        proof = Proof(self.world, self.point, changes)
+        support = next(proof.solutions(formula, scope), None)
+        self._consulted += proof.consulted
+        if support is None:
+            raise BlockedError("" if changes else missing(formula, scope, self.world, self.point))
+        return list(support)
 
     def _scope(self, head: Operator | DurativeAction, arguments: tuple[Term, ...]) -> Scope:
         scope: Scope = {}
