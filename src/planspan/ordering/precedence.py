@@ -46,15 +46,7 @@ def order_plan(
     setting: "Setting | None",
 ) -> Precedence:
     """Which action waits for which, by `rules` or else by those that the input supports."""
-    warnings = []
-    rules = rules or default_order(printed, model, has_domain=bool(setting and setting.domain))
-    if not rules:
-        rules = ("sequential",)
-        warnings.append(
-            "nothing says which actions may overlap, so they run one after another; "
-            "give `holds` in the model, or a domain (--domain)"
-            + (", or use --order printed" if has_times(printed.actions) else "")
-        )
+    rules, warnings = (rules, []) if rules else _default_rules(printed, model, setting)
     tree = setting.tree(is_needed="hierarchy" in rules) if setting else printed.hierarchy
     inputs = _Inputs(printed, timing, model, tree, setting)
     edges = (edge for rule in rules for edge in _EDGES[rule](inputs))
@@ -68,6 +60,26 @@ def order_plan(
         graph, uncovered = temporal_graph(timing.tasks, predecessors, rules, setting)
         warnings += uncovered
     return Precedence(graph, rules, tree, tuple(warnings))
+
+
+def _default_rules(
+    printed: PrintedPlan, model: Model, setting: "Setting | None"
+) -> tuple[tuple[str, ...], list[str]]:
+    """The rules that the input supports, and a warning if they may surprise."""
+    rules = default_order(printed, model, has_domain=bool(setting and setting.domain))
+    if not rules:
+        timed = "; --order printed keeps the printed overlap" if has_times(printed.actions) else ""
+        return ("sequential",), [
+            "nothing says which actions may overlap, so they run one after another; "
+            f"give `holds` in the model, or a domain (--domain){timed}"
+        ]
+    has_recovered_tree = bool(setting and setting.finding and setting.finding.tree)
+    if rules == ("causal",) and printed.is_cut_by_replay and has_recovered_tree:
+        return ("hierarchy", "causal"), [
+            "the problem's tasks told this file's plans apart, so their task tree orders them "
+            "too; --order causal scores each as it would be in a file of its own"
+        ]
+    return rules, []
 
 
 def _resources(given: _Inputs) -> Iterable[Edge]:
