@@ -56,6 +56,7 @@ def test_built_in_models_load_and_travel(name):
         str,
         str.upper,
         lambda text: text.replace(" ", "\t"),
+        lambda text: f"```toml\n{text}```\n",
         lambda text: f"Points and places: 2024\n[INFO] exported (ok)\n=====\n\n{text}",
     ],
 )

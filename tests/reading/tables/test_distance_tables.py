@@ -41,6 +41,8 @@ def read(text):
         "a,b,c\n,12.5,1200,a\n,,7,b\n",
         ",a,b,c,\na,0,12.5,1200,a\nb,12.5,0,7,b\nc,1200,7,0,c\n",
         "a,b,c,note\na,0,12.5,1200,\nb,12.5,0,7,new\nc,1200,7,0,\n",
+        MATRIX.replace("\n", "\n,km,km,-\n", 1),
+        "a,b,c\na,\nb,12.5,\nc,1200,7,\n",
         ",b,c,note\na,12.5,1200,new\nb,,7,\n",
     ],
 )
@@ -74,6 +76,8 @@ def test_places_may_be_numbers():
 
 def test_places_may_be_named_like_headings():
     assert read(",start,end\nstart,,5\nend,6,\n") == {("start", "end"): 5, ("end", "start"): 6}
+    assert read("u,v,d\nd,2b,5\n") == {("d", "2b"): 5}
+    assert read(",De Haan,A Coruña\ntotal,5,6\n")["total", "a coruña"] == 6
     assert read("de,a,5\nde,ch,6\n") == {("de", "a"): 5, ("de", "ch"): 6}
 
 
@@ -136,6 +140,7 @@ def test_doubts_are_voiced(name, table, doubt):
         ("a,b,x1\na,c,2\nb,c,3\n", 1, "damaged row"),
         ("from,to,distance\n", 1, "no distances"),
         (f"Travel times (minutes)\n{MATRIX}", 1, "title says that these are times"),
+        (MATRIX.replace("\n", "\n,min,min,min\n", 1), 1, "headed 'min'"),
         ("a,b,45 min\n", 1, "'45 min' is a time"),
         (",a,b\na,,0:45\n", 2, "'0:45' is a time"),
         ("a,b,2 km\na,c,300 m\n", 2, "in m, but others are in km"),

@@ -167,9 +167,9 @@ def _model_path(name: str, path: str) -> str:
     built_in = built_in_models()
     if name.lower() in built_in:
         return str(built_in[name.lower()])
-    if path != "-" and not os.path.exists(path):
+    if path != "-" and not (name and os.path.exists(path)):
         hint = suggestion(name.lower(), built_in) or f"; built in are {', '.join(built_in)}"
-        raise PlanspanError(f"no model file '{path}' and no built-in model of that name{hint}")
+        raise PlanspanError(f"no model file '{name and path}' and no built-in model of that name{hint}")
     return path
 
 

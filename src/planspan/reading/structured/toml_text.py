@@ -23,6 +23,7 @@ _LOST_SETTING = r"""
 """
 _LONG_KEY = re.compile(rf"(?:\.[ \t]*+{_KEY}[ \t]*+){{{_MAX_KEY_PARTS}}}")
 _COMMENT = re.compile(r"""("(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')|#.*""")
+_CLOSING_FENCE = re.compile(r"^```\s*+\Z", re.MULTILINE)  # of a model copied from Markdown
 _POSITION = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)")
 
 
@@ -40,6 +41,7 @@ def read_toml(source: Source, known: Collection[str]) -> Field:
         raise source.error_at("not valid TOML: expected 'key = value' or '[table]'", lost.start())
     # Blanks stand for what is skipped, so that offsets and lines stay those of the file.
     body = re.sub(r"[^\n]", " ", text[: first.start()]) + text[first.start() :]
+    body = _CLOSING_FENCE.sub("", body)
     try:
         if _LONG_KEY.search(body):
             raise RecursionError

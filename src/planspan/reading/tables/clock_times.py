@@ -82,10 +82,18 @@ def _date(text: str, order: DateOrder) -> date:
 
 
 def possible_orders(texts: Iterable[str]) -> list[DateOrder]:
-    """The orders of day, month and year that no other beats, by reading more of these texts."""
+    """The orders of day, month and year that no other beats, by reading more of these texts.
+
+    If they all read the same, as with ISO 8601, one stands for them.
+    """
     dates = {found["date"] if (found := _STAMP.fullmatch(t.upper())) else t for t in texts}
-    read = {order: {text for text in dates if stamp_of(text, order)} for order in DATE_ORDERS}
-    return [order for order in read if not any(read[order] < other for other in read.values())]
+    readings = {
+        order: frozenset((text, stamp) for text in dates if (stamp := stamp_of(text, order)))
+        for order in DATE_ORDERS
+    }
+    read = {order: {text for text, _ in pairs} for order, pairs in readings.items()}
+    best = [order for order in read if not any(read[order] < other for other in read.values())]
+    return best[:1] if len({readings[order] for order in best}) == 1 else best
 
 
 def seconds_between(start: Stamp, end: Stamp, zone: tzinfo | None) -> Fraction:

@@ -21,6 +21,8 @@ _ENDS = (
     ("откуда", "куда"),
     ("起点", "终点"),
 )
+# These begin the names of places too, as in A Coruña or De Haan, and so count only alone.
+_IN_NAMES = frozenset({"a", "da", "de", "do", "van", "von"})
 # Among several columns of lengths, such as a height in metres, these words mark the distance.
 _PLAINLY_DISTANCE = re.compile(r"distance|dist|length|km|miles?")
 
@@ -35,26 +37,36 @@ def named_list(sheet: Sheet, first: int) -> Body | None:
     """The list under row `first`, if that row names the columns of both places."""
     header = sheet.rows[first]
     ends = _end_columns(header)
-    # Such words may be places: in a row with a figure, or where they stand down the side too.
-    if not ends or header.width < 3 or any(map(is_quantity, header.cells[:3])):
-        return None
     below = sheet.rows[first + 1 : first + 1 + SAMPLE_ROWS]
-    side = {row.cells[0].lower() for row in below if row.cells != header.cells}
-    if all(header.cells[column].lower() in side for column in ends if column):
+    if not ends or header.width < 3 or _holds_places(header, below, ends[1]):
         return None
     return _headed(sheet, first, *ends)
 
 
+def _holds_places(header: Row, below: list[Row], destination: int) -> bool:
+    """Whether words such as `start` and `end` are places: in a row of data, or atop a matrix."""
+    side = {row.cells[0].lower() for row in below if row.cells != header.cells}
+    repeated = side.intersection(cell.lower() for cell in header.cells[1:] if cell)
+    has_corner = not header.cells[0] and any(
+        row.cells[0][:1].isalpha() and is_quantity(row.cell(destination)) for row in below[:1]
+    )
+    return any(map(is_quantity, header.cells[:3])) or len(repeated) > 1 or has_corner
+
+
 def _end_columns(header: Row) -> tuple[int, int] | None:
-    leading = ["".join(words_of(cell)[:1]) for cell in header.cells]
+    headings = list(map(words_of, header.cells))
     for language in _ENDS:
         origins, destinations = (
-            _likeliest([index for index, word in enumerate(leading) if word in words], header)
-            for words in map(str.split, language)
+            _likeliest([n for n, words in enumerate(headings) if _starts(words, known)], header)
+            for known in map(str.split, language)
         )
         if len(origins) == len(destinations) == 1:
             return origins[0], destinations[0]
     return None
+
+
+def _starts(words: list[str], known: list[str]) -> bool:
+    return bool(words) and words[0] in known and (len(words) == 1 or words[0] not in _IN_NAMES)
 
 
 def _likeliest(columns: list[int], header: Row) -> list[int]:
@@ -84,7 +96,7 @@ def _headed(sheet: Sheet, first: int, origin: int, destination: int) -> Body | N
     headings, rows = under_header(sheet, first, (origin, destination))
     others = [index for index in range(len(headings)) if index not in (origin, destination)]
     figures = [i for i in others if any(is_quantity(row.cell(i)) for row in rows[:SAMPLE_ROWS])]
-    if len(others) > 1 and not figures:
+    if rows and len(others) > 1 and not figures:
         return None
     chosen = _distance_columns(headings, figures or others)
     if len(chosen) > 1:
@@ -104,7 +116,8 @@ def _distance_columns(headings: list[str], figures: list[int]) -> list[int]:
 
 def _body(sheet: Sheet, rows: list[Row], columns: _Columns, headings: list[str]) -> Body:
     width = len(headings)
-    last = max((n for n, row in enumerate(rows) if any(map(is_quantity, row.cells[1:]))), default=0)
+    backward = reversed(range(len(rows)))
+    last = next((n for n in backward if any(map(is_quantity, rows[n].cells[1:]))), 0)
     cells, remarks = [], []
     for position, row in enumerate(rows):
         origin, destination, text = map(row.cell, columns)

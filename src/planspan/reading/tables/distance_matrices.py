@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from planspan.reading.names import object_name
-from planspan.reading.tables.distance_cells import Body, Cell, is_blank, is_quantity
+from planspan.reading.tables.distance_cells import Body, Cell, is_blank, is_quantity, is_unit
 from planspan.reading.tables.headings import is_total
 from planspan.reading.tables.numerals import is_numeral
 from planspan.reading.tables.sheets import SAMPLE_ROWS, Row, Sheet, too_wide
@@ -13,7 +13,7 @@ _TELLING_ROWS = 20
 
 
 class _Layout(NamedTuple):
-    """The column of `origins`, the places in it, and the destination of each column of figures."""
+    """The column of `origins`, the headings found on that `side` too, and the `destinations`."""
 
     headings: list[str]
     origins: int
@@ -27,7 +27,10 @@ class _Layout(NamedTuple):
 
 def matrix(sheet: Sheet, first: int) -> Body | None:
     """The matrix under row `first`, if that row lists destinations."""
-    header, sample = sheet.rows[first], sheet.rows[first + 1 : first + 1 + SAMPLE_ROWS]
+    header = sheet.rows[first]
+    units = [row for row in sheet.rows[first + 1 : first + 2] if _gives_units(row)]
+    below = first + 1 + len(units)
+    sample = sheet.rows[below : below + SAMPLE_ROWS]
     if len(header.cells) < 2 or not sample or len(sample[0].cells) < 2:
         return None
     headings, origins = _headings_and_origins(header, sample[:_TELLING_ROWS])
@@ -35,8 +38,15 @@ def matrix(sheet: Sheet, first: int) -> Body | None:
         return None
     if not _is_matrix(sheet, header, sample[0], _layout(headings, origins, sample)):
         return None
-    rows = [row for row in sheet.rows[first + 1 :] if row.cells != header.cells]
-    return _body(sheet, rows, _layout(headings, origins, rows))
+    rows = [row for row in sheet.rows[below:] if row.cells != header.cells]
+    layout = _layout(headings, origins, rows)
+    words = [layout.corner, *(row.cell(column) for row in units for column in layout.destinations)]
+    return _body(sheet, rows, layout, " ".join(dict.fromkeys(words)).strip())
+
+
+def _gives_units(row: Row) -> bool:
+    words = (cell.strip("()[]").lower() for cell in row.cells if not is_blank(cell))
+    return is_blank(row.cells[0]) and all(map(is_unit, words))
 
 
 def _heading(headings: list[str], column: int) -> str:
@@ -51,8 +61,9 @@ def _headings_and_origins(header: Row, sample: list[Row]) -> tuple[list[str], in
     places = [names.intersection(map(object_name, filter(None, column))) for column in columns]
     # R leaves out the corner cell.
     is_short = len(columns) > len(headings) or len(sample[0].cells) > len(header.cells)
-    starts_alike = object_name(headings[0]) == object_name(columns[0][0])
-    if is_short and starts_alike and len(places[0]) == max(map(len, places)):
+    alike = [object_name(a) == object_name(b) for a, b in zip(headings, columns[0], strict=False)]
+    is_triangle = sample[0].width <= 2 and alike[1:2] == [True]
+    if alike[0] and (is_short or is_triangle) and len(places[0]) == max(map(len, places)):
         return ["", *headings], 0
     if not headings[0] and columns[0][0] and (places[0] or _is_words(columns[0])):
         return headings, 0
@@ -69,11 +80,12 @@ def _headings_and_origins(header: Row, sample: list[Row]) -> tuple[list[str], in
 
 
 def _layout(headings: list[str], origins: int, rows: list[Row]) -> _Layout:
-    rows = [row for row in rows if row.cell(origins) and any(map(is_quantity, row.cells))]
-    side = {object_name(row.cell(origins)) for row in rows if not is_total(row.cell(origins))}
     named = {i: object_name(text) for i, text in enumerate(headings) if text and i != origins}
+    side = {object_name(row.cell(origins)) for row in rows} & set(named.values())
+    rows = [row for row in rows if any(map(is_quantity, row.cells))]
+    labels = (row.cell(origins) for row in rows)
     # Where every origin is a destination too, a single word makes any further column a remark.
-    share = 0 if side <= set(named.values()) else 0.5
+    share = 0 if all(object_name(label) in side or is_total(label) for label in labels) else 0.5
     destinations = {
         column: place
         for column, place in named.items()
@@ -100,15 +112,16 @@ def _is_matrix(sheet: Sheet, header: Row, top: Row, layout: _Layout) -> bool:
     ]
     if not origin or not places or (entries and 2 * sum(entries) <= len(entries)):
         return False
-    is_apart = places.isdisjoint(layout.side)
-    # In a list of pairs, the other place stands beside the origin.
-    if is_apart and layout.destinations.keys().isdisjoint((layout.origins - 1, layout.origins + 1)):
+    # A list of pairs has words beside its origins, and one heading may be a place by chance.
+    is_plain = layout.origins + 1 in layout.destinations and not (layout.origins and layout.corner)
+    is_mirrored = layout.origins - 1 in layout.destinations and not layout.corner
+    if len(layout.side) < 2 and not is_plain and not is_mirrored:
         return False
     if not layout.corner:
         return True
     if any(map(is_numeral, places)):
         return set(filter(is_numeral, places)) <= layout.side
-    if len(places) == 2 and is_apart:
+    if len(places) == 2 and not layout.side:
         raise sheet.source.error(
             "the table is ambiguous: head the columns from,to,distance if it lists pairs, or "
             "leave the first cell empty if it is a matrix",
@@ -117,7 +130,7 @@ def _is_matrix(sheet: Sheet, header: Row, top: Row, layout: _Layout) -> bool:
     return True
 
 
-def _body(sheet: Sheet, rows: list[Row], layout: _Layout) -> Body:
+def _body(sheet: Sheet, rows: list[Row], layout: _Layout, heading: str) -> Body:
     places = set(layout.destinations.values())
     needed = [column for column, place in layout.destinations.items() if place in layout.side]
     last = max(needed or layout.destinations, default=0)
@@ -128,7 +141,7 @@ def _body(sheet: Sheet, rows: list[Row], layout: _Layout) -> Body:
         label = row.cell(layout.origins)
         origin = object_name(label)
         has_figures = any(is_quantity(row.cell(column)) for column in layout.destinations)
-        if origin not in places and (is_total(label) or not has_figures):
+        if origin not in places and not has_figures:
             remarks.append(row)
             continue
         if _has_stray_figure(row, layout, sheet.delimiter):
@@ -141,7 +154,7 @@ def _body(sheet: Sheet, rows: list[Row], layout: _Layout) -> Body:
             # People cross out the diagonal with any sign.
             if not is_blank(text) and (origin != destination or is_quantity(text)):
                 cells.append(Cell(origin, destination, text, row.line))
-    return Body(cells, layout.corner, remarks)
+    return Body(cells, heading, remarks)
 
 
 def _has_stray_figure(row: Row, layout: _Layout, delimiter: str) -> bool:

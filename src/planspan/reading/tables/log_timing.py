@@ -95,11 +95,11 @@ class RowTimer:
 
     def ends_are_surer(self, row: Row) -> bool:
         """Whether the row has clock times, beside a duration whose unit is only assumed."""
-        is_plain = not self._duration_unit and all(
-            is_numeral(row.cell(column)) for column in self.columns.duration
-        )
+        durations = [row.cell(column) for column in self.columns.duration]
+        if self._duration_unit or not any(map(is_numeral, durations)):
+            return False
         start = self._ends(row)[0]
-        return is_plain and not is_numeral(start) and any(stamp_of(start, o) for o in self._orders)
+        return not is_numeral(start) and any(stamp_of(start, order) for order in self._orders)
 
     def _ends(self, row: Row) -> tuple[str, str]:
         return _joined(row, self.columns.start), _joined(row, self.columns.end)

@@ -11,6 +11,7 @@ from planspan.reading.tables.sheets import Sheet
 NUMERAL = re.compile(r"[-+\u2212]?[.,]?\d[\d.,'\u2019\u2009 ]*+(?:e[-+]?\d+)?", re.IGNORECASE)
 
 _THREE_DECIMALS = re.compile(r"\+?[1-9]\d{0,2}[.,]\d{3}")
+_PLAIN = {mark: re.compile(rf"\d{{1,30}}([{mark}]\d+)?") for mark in ".,"}
 _WRITTEN_WITH = {
     mark: re.compile(
         rf"\+?(\d*|[1-9]\d{{0,2}}([{group}'\u2019\u2009 ]\d{{3}})+)([{mark}]\d*)?(e[-+]?\d+)?",
@@ -29,7 +30,7 @@ def decimal_mark(sheet: Sheet, numerals: Iterable[tuple[str, int]]) -> str:
 
     Only 1,234 and 1.234 can be read in two ways. That is an error if no other numeral decides.
     """
-    votes: Counter[str] = Counter()
+    marked: Counter[str] = Counter()
     doubtful = None
     for text, line in numerals:
         if _THREE_DECIMALS.fullmatch(text):
@@ -37,9 +38,12 @@ def decimal_mark(sheet: Sheet, numerals: Iterable[tuple[str, int]]) -> str:
             if not doubtful and ("," in text or sheet.delimiter == ";"):
                 doubtful = text, line
         elif "," in text or "." in text:
-            marks = [mark for mark, form in _WRITTEN_WITH.items() if form.fullmatch(text)]
-            if len(marks) == 1:
-                votes[marks[0]] += 1
+            marked[text] += 1
+    votes: Counter[str] = Counter()
+    for text, count in marked.items():
+        marks = [mark for mark, form in _WRITTEN_WITH.items() if form.fullmatch(text)]
+        if len(marks) == 1:
+            votes[marks[0]] += count
     if doubtful and not votes:
         text, line = doubtful
         raise sheet.source.error(
@@ -56,6 +60,8 @@ def amount(text: str, mark: str, what: str) -> float:
     >>> amount("1.200,5", ",", "the distance")
     1200.5
     """
+    if _PLAIN[mark].fullmatch(text):  # the usual case, made quick
+        return float(text.replace(",", "."))
     if not is_numeral(text):
         raise PlanspanError(f"{what} '{text:.40}' is not a number")
     if text.startswith(("-", "\u2212")):

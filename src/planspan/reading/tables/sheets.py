@@ -14,7 +14,8 @@ SAMPLE_ROWS = 1000
 
 # In order of preference, since a comma may also be a decimal mark.
 _DELIMITERS = ";\t|,"
-_RULE = re.compile(r"[-=:+]{3,}|")
+# A line that is drawn across a table, or the fence of one that was copied from Markdown.
+_RULE = re.compile(r"[-=:+]{3,}|```\w*|")
 _LAST_LINE = "end"
 
 

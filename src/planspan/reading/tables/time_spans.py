@@ -54,7 +54,7 @@ def seconds_of(text: str, notation: Notation, what: str) -> Fraction:
     if is_numeral(text):
         return _exact(amount(text, notation.mark, what)) * notation.unit
     if found := _ISO.fullmatch(text):
-        units = (7 * _DAY, _DAY, _HOUR, _MINUTE, 1)
+        units = (7 * _DAY, _DAY, _HOUR, _MINUTE, Fraction(1))
         parts = zip(found.groups("0"), units, strict=True)
         return sum((_decimal(count) * unit for count, unit in parts), Fraction())
     if found := _COLONS.fullmatch(text):
