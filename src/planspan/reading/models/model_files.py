@@ -169,7 +169,9 @@ def _model_path(name: str, path: str) -> str:
         return str(built_in[name.lower()])
     if path != "-" and not (name and os.path.exists(path)):
         hint = suggestion(name.lower(), built_in) or f"; built in are {', '.join(built_in)}"
-        raise PlanspanError(f"no model file '{name and path}' and no built-in model of that name{hint}")
+        raise PlanspanError(
+            f"no model file '{name and path}' and no built-in model of that name{hint}"
+        )
     return path
 
 

@@ -103,11 +103,7 @@ def _distances(sheet: Sheet, body: Body) -> tuple[dict[tuple[str, str], float], 
         try:
             if unit and unit != common_unit:
                 raise PlanspanError(f"this distance is in {unit}, but others are in {common_unit}")
-            if (
-                not is_numeral(numeral)
-                and is_quantity(text)
-                and (":" in text or time_unit_of(text))
-            ):
+            if not is_numeral(numeral) and is_quantity(text):
                 raise PlanspanError(f"'{text:.40}' is a time; {_NOT_DISTANCES}")
             distance = amount(numeral, mark, "the distance")
         except PlanspanError as error:
