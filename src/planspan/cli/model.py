@@ -101,7 +101,8 @@ def fit(
     """Write a commented model with the times that an execution log shows."""
     from planspan.durations.writing.fitted_model import fitted_model
     from planspan.durations.writing.log_fit import fit_log
-    from planspan.reading.models.model_files import DEFAULT_TIME_UNIT, read_model, reference_to
+    from planspan.reading.models.inheritance import DEFAULT_TIME_UNIT
+    from planspan.reading.models.model_files import read_model, reference_to
     from planspan.reading.tables.execution_logs import read_execution_log
     from planspan.reading.text import read_source
 

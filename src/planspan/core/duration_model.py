@@ -149,11 +149,6 @@ class Model:
         """Whether some entry scales the duration that the planner printed."""
         return any(form.quantity == "printed" for form in self.scaled_forms())
 
-    @property
-    def uses_costs(self) -> bool:
-        """Whether some entry scales an action's cost."""
-        return any(form.quantity == "cost" for form in self.scaled_forms())
-
     def scaled_forms(self) -> Iterator[Scaled]:
         for entry in self.actions.values():
             yield from (form for form in forms_in(entry.time) if isinstance(form, Scaled))

@@ -30,7 +30,7 @@ def distance_between(
     if not known and nominal is not None:
         return nominal, NOMINAL
     missing = f"no distance from '{origin}' to '{destination}'"
-    if unread := facts.unread_between({origin, destination}, is_needed=True):
+    if unread := facts.unread_between({origin, destination}, is_needed=not known):
         raise PlanspanError(f"{missing}: {advice_on(unread[0])}")
     if not known:
         raise PlanspanError(

@@ -142,7 +142,8 @@ def _entry(name: str, values: list[float], base: Model | None, roles: list[str])
     if not entry:
         # Holding too much can only delay a plan, whereas too little would flatter it.
         return replace(fitted, holds=tuple(roles), is_new=True) if base.states_holds else fitted
-    # What the entry for any action says, with the ends of its route under their usual names.
+    # What the entry for any action says, with the ends of its route as `from` and `to`.
+    # Other parameters of those names make way.
     renamed = (
         {"from": "from-", "to": "to-", route.origin: "from", route.destination: "to"}
         if route

@@ -63,7 +63,8 @@ def _role(column: Sequence[Term], objects: dict[str, set[Term]]) -> str:
 def _trip(name: str, calls: list[tuple[Term, ...]], count: int) -> dict[int, str]:
     """The positions of vehicle, origin and destination, if the action looks like travel."""
     says_so = bool(_TRAVEL.match(name))
-    for positions in _placings(count):
+    # Counters and stacks connect as legs do, so without such a verb only three arguments count.
+    for positions in _placings(count) if says_so or count == 3 else ():
         if _legs_connect(calls, *positions) >= (1 if says_so else 2):
             return dict(zip(positions, ("vehicle", "from", "to"), strict=True))
     symbols = [n for n in range(count) if isinstance(calls[0][n], str)]

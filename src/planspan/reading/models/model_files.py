@@ -4,13 +4,12 @@ import hashlib
 import os
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from fractions import Fraction
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from planspan.core.distributions import checked_time
 from planspan.core.duration_model import (
     ANY_ACTION,
-    SECONDS,
     Entry,
     Model,
     Move,
@@ -21,11 +20,17 @@ from planspan.core.duration_model import (
 from planspan.core.errors import LimitError, PlanspanError, suggestion
 from planspan.core.shipped import shipped
 from planspan.reading.models.duration_forms import (
-    DEFAULT_POINTS,
     DurationReader,
     Link,
-    read_points,
-    read_time_unit,
+)
+from planspan.reading.models.inheritance import (
+    Layers,
+    conversions_of,
+    merged,
+    points_of,
+    resolution_of,
+    settings_of,
+    time_units,
 )
 from planspan.reading.models.model_actions import (
     action_name,
@@ -39,21 +44,18 @@ from planspan.reading.models.scenario_forms import Scenarios, spelled
 from planspan.reading.names import object_name
 from planspan.reading.structured.fields import Document, Field
 from planspan.reading.structured.toml_text import read_toml
-from planspan.reading.tables.distance_tables import DistanceTable, read_distance_table
 from planspan.reading.text import Source, read_source
 
+if TYPE_CHECKING:
+    from planspan.reading.tables.distance_tables import DistanceTable
+
 MAX_EXTENDS = 20
-DEFAULT_TIME_UNIT = "min"
 DEFAULT_DISTANCE_FACTS = ("distance",)
-MIN_RESOLUTION = 1e-9
 # Slower speeds than this, beside a table in metres or feet, were likely meant in km or miles.
 _LEAST_METRES_PER_HOUR = 1000
 
 _SETTINGS = ("extends", "time_unit", "points", "resolution", "distance_fact")
 _KEYS = (*_SETTINGS, "actions", "speeds", "distances", "places", "scenarios")
-
-# The top table of each file, from the first ancestor to the model itself.
-_Layers = list[dict[str, Field]]
 
 
 def built_in_models() -> dict[str, Path]:
@@ -78,7 +80,10 @@ def read_model(name_or_path: str | os.PathLike[str], spread: Spread | None = Non
         sources.append(read_source(path))
         return sources[-1]
 
-    def table_in(field: Field) -> DistanceTable:
+    def table_in(field: Field) -> "DistanceTable":
+        # Most models name no table, and should not wait for this import.
+        from planspan.reading.tables.distance_tables import read_distance_table
+
         path = _beside(field, field.text("a file name"))
         if not os.path.exists(path):
             raise field.error(f"there is no file '{path}'")
@@ -86,18 +91,16 @@ def read_model(name_or_path: str | os.PathLike[str], spread: Spread | None = Non
         return tables[-1]
 
     layers = _layers(_model_path(name, name), opened)
-    points = read_points(_last(layers, "points")) if _sets(layers, "points") else DEFAULT_POINTS
-    if points == 1:
-        raise _last(layers, "points").error("points must be at least 2: both ends are included")
-    units = _time_units(layers)
-    scenarios = Scenarios(_merged(layers, "scenarios", spelled))
+    points = points_of(layers)
+    units = time_units(layers)
+    scenarios = Scenarios(merged(layers, "scenarios", spelled))
     actions = _actions(layers, scenarios, points, units, spread)
     if not actions:
         cause = 'the model covers no action: add [actions.NAME] tables, or extends = "logistics"'
         raise PlanspanError(cause, name)
-    speeds = _merged(layers, "speeds", object_name)
+    speeds = merged(layers, "speeds", object_name)
     distances: dict[tuple[str, str], float] = {}
-    for field in _sets(layers, "distances"):
+    for field in settings_of(layers, "distances"):
         distances |= read_distances(field, table_in)
     content = "\0".join([*(source.text for source in sources), repr(spread)])
     model = Model(
@@ -108,10 +111,10 @@ def read_model(name_or_path: str | os.PathLike[str], spread: Spread | None = Non
         actions,
         {vehicle: read_speed(field, scenarios) for vehicle, field in speeds.items()},
         distances,
-        read_places(_merged(layers, "places", object_name)),
+        read_places(merged(layers, "places", object_name)),
         scenarios.tables,
         _distance_facts(layers),
-        _resolution(layers, units),
+        resolution_of(layers, units),
         spread,
         tuple(source.name for source in sources),
         tuple(_table_warnings(tables, actions)),
@@ -140,7 +143,7 @@ def reference_to(name_or_path: str, beside: str | None) -> str:
     return f"./{path}" if path.lower() in built_in_models() else path
 
 
-def _table_warnings(tables: list[DistanceTable], actions: dict[str, Entry]) -> Iterator[str]:
+def _table_warnings(tables: list["DistanceTable"], actions: dict[str, Entry]) -> Iterator[str]:
     moves = (entry.time for entry in actions.values() if isinstance(entry.time, Move))
     speeds = [s for move in moves for s in ranges_in(move.speed)]
     for table in tables:
@@ -182,8 +185,8 @@ def _beside(field: Field, written: str) -> str:
     return with_slashes if not os.path.exists(path) and os.path.exists(with_slashes) else path
 
 
-def _layers(path: str, opened: Callable[[str], Source]) -> _Layers:
-    layers: _Layers = []
+def _layers(path: str, opened: Callable[[str], Source]) -> Layers:
+    layers: Layers = []
     seen: set[str] = set()
     while True:
         layers.insert(0, read_toml(opened(path), _KEYS).table(_KEYS))
@@ -199,66 +202,26 @@ def _layers(path: str, opened: Callable[[str], Source]) -> _Layers:
             raise field.error(f"more than the limit of {MAX_EXTENDS} models in a chain", LimitError)
 
 
-def _sets(layers: _Layers, key: str) -> list[Field]:
-    return [layer[key] for layer in layers if key in layer]
-
-
-def _last(layers: _Layers, key: str) -> Field:
-    return _sets(layers, key)[-1]
-
-
-def _merged(layers: _Layers, key: str, spelling: Callable[[str], str]) -> dict[str, Field]:
-    tables = (table.entries(spelling) for table in _sets(layers, key))
-    return {name: field for table in tables for name, field in table.items()}
-
-
-def _time_units(layers: _Layers) -> list[str]:
-    """The unit that each file's times are in: its own, else that of the model it extends."""
-    units = [DEFAULT_TIME_UNIT]
-    for layer in layers:
-        units.append(read_time_unit(layer["time_unit"]) if "time_unit" in layer else units[-1])
-    return units[1:]
-
-
-def _conversions(layers: _Layers, units: list[str]) -> list[Conversion]:
-    """A planner prints no unit, so printed durations are in the first one that a file states."""
-    stated = next((index for index, layer in enumerate(layers) if "time_unit" in layer), 0)
-    ratios = [Fraction(SECONDS[unit], SECONDS[units[-1]]) for unit in units]
-    return [Conversion(ratio, ratios[max(index, stated)]) for index, ratio in enumerate(ratios)]
-
-
-def _resolution(layers: _Layers, units: list[str]) -> Fraction | None:
-    """The last one set, in the model's unit. A fraction, since 0.1 has no exact float."""
-    for layer, unit in zip(reversed(layers), reversed(units), strict=True):
-        if field := layer.get("resolution"):
-            if field.value is False:
-                return None
-            if (step := field.amount("the resolution")) < MIN_RESOLUTION:
-                raise field.error(
-                    f"the resolution must be at least {MIN_RESOLUTION:g}, or false for none"
-                )
-            return Fraction(repr(step)) * SECONDS[unit] / SECONDS[units[-1]]
-    return None
-
-
-def _distance_facts(layers: _Layers) -> tuple[str, ...]:
+def _distance_facts(layers: Layers) -> tuple[str, ...]:
     """The facts named last. Those of a built-in model yield to a user's own geography."""
-    if not _sets(layers, "distance_fact"):
+    if not settings_of(layers, "distance_fact"):
         return DEFAULT_DISTANCE_FACTS
-    field = _last(layers, "distance_fact")
+    field = settings_of(layers, "distance_fact")[-1]
     is_built_in = Path(field.document.source.name) in built_in_models().values()
-    if is_built_in and any(f.value for key in ("distances", "places") for f in _sets(layers, key)):
+    if is_built_in and any(
+        f.value for key in ("distances", "places") for f in settings_of(layers, key)
+    ):
         return DEFAULT_DISTANCE_FACTS
     names = [field] if isinstance(field.value, str) else field.items("a name or a list of names")
     return tuple(object_name(name.text("a fact's name in quotes")) for name in names)
 
 
 def _actions(
-    layers: _Layers, scenarios: Scenarios, points: Points, units: list[str], spread: Spread | None
+    layers: Layers, scenarios: Scenarios, points: Points, units: list[str], spread: Spread | None
 ) -> dict[str, Entry]:
     tables: dict[str, list[Field]] = defaultdict(list)
     conversions: dict[Document, Conversion] = {}
-    for layer, conversion in zip(layers, _conversions(layers, units), strict=True):
+    for layer, conversion in zip(layers, conversions_of(layers, units), strict=True):
         if "actions" in layer:
             conversions[layer["actions"].document] = conversion
             for name, table in layer["actions"].entries(action_name).items():

@@ -1,14 +1,17 @@
 """A model's `[distances]` and `[places]`."""
 
 from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING
 
 from planspan.reading.names import object_name
 from planspan.reading.structured.fields import Field
-from planspan.reading.tables.distance_tables import DistanceTable
+
+if TYPE_CHECKING:
+    from planspan.reading.tables.distance_tables import DistanceTable
 
 
 def read_distances(
-    field: Field, table_in: Callable[[Field], DistanceTable]
+    field: Field, table_in: Callable[[Field], "DistanceTable"]
 ) -> dict[tuple[str, str], float]:
     """Both directions of every pair. Inline distances override those of the CSV file."""
     if isinstance(field.value, str):
