@@ -14,6 +14,7 @@ from planspan.cli.shared.parsing import Command, expanded
 from planspan.cli.statuses import Status
 from planspan.core.errors import PlanspanError
 from planspan.report.terminal.printing import plain, print_notice
+from planspan.report.terminal.status_line import working
 
 # Each is a module of this package with a function of the same name, or one for each subcommand.
 _COMMANDS = ("analyze", "improve", "rank", "batch", "monitor", "validate", "show", "model")
@@ -30,7 +31,8 @@ class _Commands(TyperGroup):
         """Builds only the command that runs, to start sooner; or all, to suggest the likely one."""
         for name in [cmd_name] if cmd_name in _COMMANDS else _COMMANDS:
             if name not in self.commands:
-                self.add_command(_command(name), name)
+                with working("starting"):  # the imports are slow from a cold disk
+                    self.add_command(_command(name), name)
         return self.commands.get(cmd_name)
 
     def invoke(self, ctx: Any) -> Any:
