@@ -73,13 +73,6 @@ def test_damaged_plans_are_invalid(dropped, position, cause):
     assert cause in found.cause
 
 
-def test_a_plan_printed_without_internal_steps_is_not_called_invalid():
-    plan = printed(CROSSED)
-    shorter = dataclasses.replace(plan, actions=tuple(a for a in plan.actions if not a.internal))
-    found = finding(FERRY, CROSSING, shorter)
-    assert (found.status, ":long-plans" in found.cause) == ("undecided", True)
-
-
 @pytest.mark.parametrize(
     ("methods", "tasks", "plan", "status"),
     [

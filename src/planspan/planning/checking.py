@@ -1,246 +1,134 @@
 """Does a plan solve its problem? Replays it, then checks the goal and the tasks."""
 
-import math
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from planspan.core.printed import Action, Decomposition, PrintedPlan
-from planspan.core.terms import plain, term_text
-from planspan.planning.execution.footprints import Footprint, footprint
+from planspan.core.printed import Action, PrintedPlan
+from planspan.planning.decomposing import decomposed, with_hidden_steps
 from planspan.planning.execution.replay import Replay, replays
-from planspan.planning.htn.agenda import Frame
-from planspan.planning.htn.fitting import fitted
-from planspan.planning.htn.found_decomposition import method_conditions, tree_of
-from planspan.planning.htn.lookahead import Lookahead
-from planspan.planning.htn.recovery import Question, Search
-from planspan.planning.htn.tree_walks import descents
-from planspan.planning.logic.backtracking import ExhaustedError
+from planspan.planning.findings import Finding, given_up, step_text
+from planspan.planning.logic.backtracking import ExhaustedError, UnevaluableError
 from planspan.planning.logic.diagnosis import missing
 from planspan.planning.logic.proving import Proof
 from planspan.planning.logic.unification import Bindings
-from planspan.reading.domains.definitions import TRUE, Branch, Domain, Network, Problem, words_in
+from planspan.planning.spelling import as_meant, with_quote_marks
+from planspan.reading.domains.definitions import (
+    Domain,
+    First,
+    Problem,
+    Subtask,
+    parts_of,
+    place_of,
+)
+
+__all__ = ["BASE_WORK", "MAX_WORK", "WORK_PER_ACTION", "Finding", "check"]
 
 # The work that checking may take, in steps of inference.
 BASE_WORK = 500_000
 WORK_PER_ACTION = 4_000
 MAX_WORK = 10_000_000
-_PATIENCE = 30_000
 # The search keeps about 25 kB for each action.
 MAX_DECOMPOSED_ACTIONS = 25_000
 
 
-@dataclass(frozen=True, slots=True)
-class Finding:
-    """`position` is the action at fault.
-
-    A valid plan has `footprints` and, if the problem has tasks, a `tree`. That is the printed
-    tree, if there is one and it is `as_printed`. An undecided plan `looks_invalid` if a step uses
-    up a fact that is not there.
-    """
-
-    status: Literal["valid", "invalid", "undecided"]
-    cause: str = ""
-    position: int | None = None
-    footprints: tuple[Footprint, ...] = ()
-    tree: Decomposition | None = None
-    as_printed: bool = False
-    looks_invalid: bool = False
-    costs: tuple[float | None, ...] = ()
-    supplied: frozenset[int] = frozenset()
-
-    @property
-    def is_refuted(self) -> bool:
-        """Whether the check ran to its end without finding the plan valid."""
-        return self.status == "invalid" or bool(self.footprints and self.status == "undecided")
-
-    @property
-    def merit(self) -> int:
-        return ("invalid", "undecided", "valid").index(self.status)
-
-
 def check(plan: PrintedPlan, domain: Domain, problem: Problem) -> Finding:
     """`valid` and `invalid` are certain. The rest is `undecided`, with the reason."""
-    budget = min(BASE_WORK + WORK_PER_ACTION * len(plan.actions), MAX_WORK)
-    actions = (
-        replace(
-            a,
-            arguments=a.arguments if domain.language == "lisp" else tuple(map(plain, a.arguments)),
-        )
-        for a in plan.actions
-    )
-    plan = replace(plan, actions=tuple(actions))
-    plan = _with_variables(plan, domain, problem) if domain.is_shop else plan
     findings = []
+    for meant, variant in _variants(as_meant(plan, domain, problem), domain, problem):
+        findings.append(finding := _attempt(meant, variant, problem, assumes=False))
+        if finding.status == "valid" or finding.gave_up:
+            return finding
+        if finding.doubts or any(isinstance(part, First) for part in parts_of(variant)):
+            hoped = _attempt(meant, variant, problem, assumes=True)
+            if hoped.runs and (doubts := hoped.doubts or finding.doubts):
+                cause = f"{_dependence(doubts[0], domain)}; if that suits the plan, it is valid"
+                findings.append(replace(hoped, status="undecided", cause=cause, doubts=doubts))
+    return max(findings, key=lambda each: each.merit)
+
+
+def _variants(
+    plan: PrintedPlan, domain: Domain, problem: Problem
+) -> Iterator[tuple[PrintedPlan, Domain]]:
+    """The plan and the domain as written, then as the planner may have taken them."""
+    yield plan, domain
+    yield from ((quoted, domain) for quoted in with_quote_marks(plan, domain, problem))
+    # Running unordered tasks in order allows nothing new, unless one of them is immediate.
+    branches = (b for same in domain.methods.values() for method in same for b in method.branches)
+    if any(branch.as_run for branch in branches) and any(
+        isinstance(part, Subtask) and part.immediate for part in parts_of(domain.methods)
+    ):
+        yield plan, domain.as_jshop2_runs_it()
+
+
+def _attempt(plan: PrintedPlan, domain: Domain, problem: Problem, assumes: bool) -> Finding:
+    budget = min(BASE_WORK + WORK_PER_ACTION * len(plan.actions), MAX_WORK)
+    finding = _as_printed(plan, domain, problem, Bindings(budget, domain.language, assumes))
+    if not finding.runs and _may_hide_steps(plan.actions, domain, problem, finding):
+        bindings = Bindings(budget, domain.language, assumes)
+        supplied = with_hidden_steps(plan, domain, problem, bindings)
+        # The replay says better what is wrong, if hidden steps get the plan no further.
+        if supplied.status != "invalid" or supplied.position != finding.position:
+            finding = supplied
+        else:
+            finding = replace(finding, doubts=finding.doubts + supplied.doubts)
+    if finding.doubts and not finding.runs:
+        cause = _dependence(finding.doubts[0], domain)
+        return Finding("undecided", cause, doubts=finding.doubts)
+    return finding
+
+
+def _as_printed(plan: PrintedPlan, domain: Domain, problem: Problem, bindings: Bindings) -> Finding:
+    """The best finding over all ways to run exactly these actions."""
+    budget, findings = bindings.budget, []
     try:
-        for run in replays(plan.actions, domain, problem, Bindings(budget, domain.language)):
+        for run in replays(plan.actions, domain, problem, bindings):
             finding = _judged(run, plan, problem, budget)
-            if finding.status == "valid":
-                return finding
-            findings.append(_qualified(finding, run, plan.actions))
+            if finding.runs:
+                return replace(finding, doubts=(*run.assumptions, *finding.doubts))
+            finding = _with_stumble(finding, run, plan.actions)
+            doubts = () if finding.gave_up else (*run.doubts, *finding.doubts)
+            findings.append(replace(finding, doubts=doubts))
     except (ExhaustedError, RecursionError):
-        return _gave_up("replaying the plan", budget)
-    return max(findings, key=lambda f: (f.status == "undecided", f.position is None, f.position))
-
-
-def _with_variables(plan: PrintedPlan, domain: Domain, problem: Problem) -> PrintedPlan:
-    """JSHOP2 prints `VAR0` for a variable that it never bound."""
-    names = {name for action in plan.actions for name in action.arguments}
-    unbound = {name for name in names if isinstance(name, str) and re.fullmatch(r"var\d+", name)}
-    unbound -= set(words_in((domain, problem))) if unbound else set()
-    actions = (
-        replace(action, arguments=tuple(f"?{x}" if x in unbound else x for x in action.arguments))
-        for action in plan.actions
-    )
-    return replace(plan, actions=tuple(actions)) if unbound else plan
+        return given_up("replaying the plan", budget)
+    return max(findings, key=lambda each: (bool(each.doubts), each.merit))
 
 
 def _judged(run: Replay, plan: PrintedPlan, problem: Problem, budget: int) -> Finding:
     world, actions = run.world, plan.actions
     if run.fault:
-        step = _step(actions, run.fault.position)
+        step = step_text(actions, run.fault.position)
         return Finding("invalid", f"{step}, cannot run: {run.fault.cause}", run.fault.position)
     if not (goal := Proof(world, len(actions))).holds(problem.goal, {}):
-        run.doubts += goal.doubts
         lack = missing(problem.goal, {}, world, len(actions))
-        return Finding("invalid", f"the goal is left undone: {lack}")
+        return Finding("invalid", f"the goal is left undone: {lack}", doubts=tuple(goal.doubts))
     if problem.tasks is None:
-        return Finding("valid", footprints=tuple(run.footprints), costs=tuple(run.costs))
+        return Finding("valid", footprints=tuple(run.footprints), costs=tuple(run.costs), runs=True)
     if len(actions) > MAX_DECOMPOSED_ACTIONS:
         cause = f"its tasks are checked only up to {MAX_DECOMPOSED_ACTIONS:,} actions"
-        return Finding("undecided", f"every step can run, but {cause}")
-    question = Question(
-        actions, problem.tasks, world, Lookahead(actions, world, run.history.changed_predicates)
-    )
-    # Naming a task left undone is far cheaper than ruling out every decomposition, so that is
-    # tried as soon as the search stalls.
-    finding, search = _decomposed(question, plan.hierarchy, run, _PATIENCE)
-    if finding and finding.status == "valid":
-        return finding
-    if undone := _task_left_undone(question, search, budget):
-        return undone
-    if not finding:
-        finding, search = _decomposed(question, plan.hierarchy, run, math.inf)
-    run.doubts += search.doubts
-    return finding or _gave_up("the search for a decomposition", budget)
-
-
-def _decomposed(
-    question: Question, printed: Decomposition | None, run: Replay, patience: float
-) -> tuple[Finding | None, Search]:
-    """What a search finds, unless it gives up."""
-    actions, domain, bindings = question.actions, run.world.domain, run.world.bindings
-    search, mark = Search(question, patience), bindings.mark()
-    try:
-        # SHOP3's trees mix up equal tasks of different branches, so only its plan must be right.
-        if printed and not (domain.is_shop and fitted(printed, actions, domain, None).misfits):
-            search = Search(replace(question, descents=descents(printed, len(actions))), patience)
-            if root := search.run():
-                return replace(_valid(root, question, run), as_printed=True), search
-            if not domain.is_shop:
-                return _stuck(
-                    "the printed task tree is no decomposition of the problem's tasks",
-                    search,
-                    actions,
-                ), search
-            search = Search(question, patience)
-        if root := search.run():
-            return _valid(root, question, run), search
-        return _stuck(
-            "no decomposition of the problem's tasks yields this plan", search, actions
-        ), search
-    except ExhaustedError:
-        return None, search
-    finally:
-        bindings.undo(mark)
-
-
-def _valid(root: Frame, question: Question, run: Replay) -> Finding:
-    conditions = method_conditions(root, run.history)
-    footprints = tuple(
-        replace(step, read=step.read + footprint(conditions.get(position, ()), ()).read)
-        for position, step in enumerate(run.footprints)
-    )
-    return Finding(
-        "valid",
-        footprints=footprints,
-        tree=tree_of(root, question.actions, run.world),
-        costs=tuple(run.costs),
-    )
-
-
-def _stuck(cause: str, search: Search, actions: Sequence[Action]) -> Finding:
-    if search.deepest == len(actions):
-        return Finding("invalid", f"{cause}: it ends with tasks left undone")
-    step = _step(actions, search.deepest)
-    return Finding("invalid", f"{cause}: it fits no method from {step}, on", search.deepest)
-
-
-def _task_left_undone(question: Question, failed: Search, budget: int) -> Finding | None:
-    """Names a top-level task that no choice among the plan's actions carries out."""
-    bindings, subtasks = question.world.bindings, question.tasks.network.subtasks
-    mark, left = bindings.mark(), bindings.budget
-    bindings.budget = budget // 4
-    try:
-        tasks = {
-            place: bindings.sketch(subtask.term, {})
-            for place, subtask in enumerate(subtasks)
-            if place not in failed.achieved
-        }
-        end = len(question.actions)
-        due = {place: question.lookahead.latest_start(task, end) for place, task in tasks.items()}
-        for place in sorted(tasks, key=lambda at: (due[at], at not in failed.suspects)):
-            only = Branch(None, TRUE, Network((subtasks[place],)))
-            search = Search(replace(question, tasks=only, alone=True))
-            if not search.run() and not search.doubts:
-                return Finding("invalid", f"the task {term_text(tasks[place])} is left undone")
-            bindings.undo(mark)
-    except ExhaustedError:
-        bindings.undo(mark)
-    finally:
-        bindings.budget = left
-    return None
-
-
-def _qualified(finding: Finding, run: Replay, actions: Sequence[Action]) -> Finding:
-    """A failure is certain only if nothing was in doubt. It then gets the best clue to it."""
-    if finding.status == "undecided":
-        return replace(_with_stumble(finding, run, actions), looks_invalid=bool(run.stumble))
-    if run.doubts:
-        doubt, source = run.doubts[0], run.world.domain.source
-        place = source if doubt.line is None else f"{source}:{doubt.line}"
-        return Finding("undecided", f"the answer depends on {place}, where {doubt.cause}")
-    if _may_hide_steps(run, actions):
-        cause = "the plan shows none of the domain's !! steps, which SHOP prints with :long-plans"
-        return Finding("undecided", f"{cause}; without them, {finding.cause}", finding.position)
-    return _with_stumble(finding, run, actions)
+        return Finding("undecided", f"every step can run, but {cause}", gave_up=True)
+    return decomposed(plan, problem, run, budget)
 
 
 def _with_stumble(finding: Finding, run: Replay, actions: Sequence[Action]) -> Finding:
+    """A failure with the best clue to it."""
     if not run.stumble:
         return finding
     position, cause = run.stumble
-    cause = f"at {_step(actions, position)}, {cause}; and {finding.cause}"
-    return replace(finding, cause=cause, position=position)
+    cause = f"at {step_text(actions, position)}, {cause}; and {finding.cause}"
+    return replace(finding, cause=cause, position=position, looks_invalid=finding.gave_up)
 
 
-def _may_hide_steps(run: Replay, actions: Sequence[Action]) -> bool:
-    operators = run.world.domain.operators
-    internal = [each for same in operators.values() for each in same if each.internal]
-    if not internal or any(action.internal for action in actions):
+def _may_hide_steps(
+    actions: Sequence[Action], domain: Domain, problem: Problem, finding: Finding
+) -> bool:
+    """Whether `!!` steps, which SHOP's short form of a plan leaves out, could undo the finding."""
+    if problem.tasks is None or len(actions) > MAX_DECOMPOSED_ACTIONS:
         return False
-    if run.fault is None:
-        return True
-    written = [effect.target for operator in internal for effect in operator.effects]
-    return actions[run.fault.position].name in operators and any(
-        not isinstance(fact, tuple) or f"({fact[0]}" in run.fault.cause for fact in written
-    )
+    if finding.position is not None and actions[finding.position].name not in domain.operators:
+        return False
+    has_internal = any(each.internal for same in domain.operators.values() for each in same)
+    return has_internal and not any(action.internal for action in actions)
 
 
-def _gave_up(what: str, budget: int) -> Finding:
-    return Finding("undecided", f"{what} gave up at its limit of depth or of {budget:,} steps")
-
-
-def _step(actions: Sequence[Action], position: int) -> str:
-    return f"step {position + 1}, {actions[position]}"
+def _dependence(doubt: UnevaluableError, domain: Domain) -> str:
+    return f"the answer depends on {place_of(doubt.line, domain)}, where {doubt.cause}"

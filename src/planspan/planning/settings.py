@@ -3,19 +3,21 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from itertools import product
+from itertools import pairwise, product
 from pathlib import PurePath
 
 from planspan.core.errors import InvalidPlanError, PlanspanError
 from planspan.core.printed import Decomposition, Edge, PrintedPlan
 from planspan.core.terms import term_text
-from planspan.planning.checking import Finding, check
+from planspan.planning.checking import check
 from planspan.planning.execution.costs import fixed_costs
 from planspan.planning.execution.footprints import Footprint, possible_footprints
+from planspan.planning.findings import Finding
 from planspan.planning.htn.fitting import fitted
+from planspan.planning.htn.tree_walks import bottom_up
 from planspan.planning.temporal.timelines import Timeline
 from planspan.planning.temporal.verdicts import check_temporal, is_temporal
-from planspan.reading.domains.definitions import Domain, Problem, conjuncts
+from planspan.reading.domains.definitions import Domain, Problem, conjuncts, place_of
 from planspan.reading.domains.locating import is_lisp, problem_names, read_domain, read_problem
 from planspan.reading.text import Source
 
@@ -61,10 +63,15 @@ class Setting:
         if not is_needed:
             return printed
         if printed is None:
-            self._refuse_if_undecided("recover the task tree of")
-            return None
+            self._refuse_if_given_up("recover the task tree of")
+            return self._one_sequence() if finding and finding.doubts else None
         tasks = self.problem.tasks.network if self.problem and self.problem.tasks else None
-        tree, misfits = fitted(printed, self.plan.actions, self.domain, tasks)
+        tree, misfits, misnamed = fitted(printed, self.plan.actions, self.domain, tasks)
+        self.warnings += (
+            f"the printed method '{node.method}' does not yield the subtasks of "
+            f"{term_text(node.task)}"
+            for node in misnamed[:1]
+        )
         if () in misfits:
             misfits.remove(())
             self.warnings.append(
@@ -80,7 +87,7 @@ class Setting:
 
     def footprints(self, domain: Domain) -> tuple[Footprint, ...]:
         """What each step reads and writes, those that the check supplied included."""
-        self._refuse_if_undecided("find the causal order of")
+        self._refuse_if_given_up("find the causal order of")
         branches = (b for same in domain.methods.values() for m in same for b in m.branches)
         if not (self.finding and self.finding.tree) and any(
             conjuncts(b.precondition) for b in branches
@@ -89,7 +96,7 @@ class Setting:
                 "the causal order leaves out the conditions of methods, so an action may start "
                 "too early; give a problem with tasks (--problem)"
             )
-        if self.finding:
+        if self.finding and self.finding.runs:
             return self.finding.footprints
         return tuple(possible_footprints(self.plan.actions, domain, self.plan.source))
 
@@ -104,8 +111,16 @@ class Setting:
         rows = [(label, f"{part.name} ({part.source})") for label, part in parts if part]
         return rows + ([("plan check", self.finding.status)] if self.finding else [])
 
-    def _refuse_if_undecided(self, aim: str) -> None:
-        if self.finding and self.finding.status == "undecided":
+    def _one_sequence(self) -> Decomposition:
+        self.warnings.append(
+            "the plan's task tree cannot be recovered without that, so the hierarchy order runs "
+            "its actions one after another"
+        )
+        steps = range(len(self.plan.actions))
+        return Decomposition((), tuple(steps), ordering=tuple(pairwise(steps)))
+
+    def _refuse_if_given_up(self, aim: str) -> None:
+        if self.finding and self.finding.gave_up:
             cause = f"cannot {aim} {self._which()}: {self.finding.cause}"
             raise PlanspanError(cause, self.plan.source)
 
@@ -130,10 +145,12 @@ def setting_of(
         plan, finding, timeline, notes = check_temporal(plan, domain, problem)
         return Setting(plan, domain, problem, finding, [*warnings, *notes], timeline)
     plan = _with_internal_marks(plan, domain)
+    warnings += _flaws(plan, domain)
     if not problem:
-        return Setting(_with_costs(plan, fixed_costs(plan.actions, domain)), domain, None, None, [])
+        plan = _with_costs(plan, fixed_costs(plan.actions, domain))
+        return Setting(plan, domain, None, None, warnings)
     finding = check(plan, domain, problem)
-    for other, its_problem in readings if finding.is_refuted else ():
+    for other, its_problem in () if finding.status == "valid" or finding.gave_up else readings:
         if (
             other
             and its_problem
@@ -166,6 +183,20 @@ def _readings(
             yield domain, read_problem(problem_text, name, False) if problem_text else None
             return
         yield domain, problem
+
+
+def _flaws(plan: PrintedPlan, domain: Domain) -> Iterator[str]:
+    """What is amiss, whether or not the verdict depends on it."""
+    for piece in domain.malformed[:1]:
+        more = f" (and {len(domain.malformed) - 1} more)" if domain.malformed[1:] else ""
+        yield f"{place_of(piece.line, domain)} is malformed: {piece.cause}{more}"
+    if plan.hierarchy and not domain.is_shop:
+        known = {None, *domain.method_names()}
+        for node in [node for node in bottom_up(plan.hierarchy) if node.method not in known][:1]:
+            yield (
+                f"the domain has no method '{node.method}', which the plan names for "
+                f"{term_text(node.task)}; any method may take its place"
+            )
 
 
 def _with_costs(plan: PrintedPlan, costs: Iterable[float | None]) -> PrintedPlan:

@@ -44,6 +44,8 @@ class Outcome(NamedTuple):
     vague: dict[Fact, UnevaluableError]
     changes: Sequence[tuple[str, Fact]] = ()
     cost: float | None = None
+    # SHOP forgets every protection when an action releases a condition that is not protected.
+    may_clear: bool = False
 
 
 def initial_facts(domain: Domain, problem: Problem) -> list[Fact]:
@@ -112,14 +114,15 @@ def outcome_of(
             if proof.doubts:
                 raise proof.doubts[0]
             read += proof.consulted
-    if world.domain.language == "lisp":
+    if is_lisp := world.domain.language == "lisp":
+        changes = list(dict.fromkeys(changes))  # to SHOP its add and delete lists are sets
         changes = [
             change
             for at, change in enumerate(changes)
             if change[0] != "add" or not _has_look_alike(at, changes, state, point)
         ]
     known_cost = cost if isinstance(cost, int | float) else None
-    return Outcome(footprint(read, changes), values, vague, changes, known_cost)
+    return Outcome(footprint(read, changes), values, vague, changes, known_cost, may_clear=is_lisp)
 
 
 def _targets(
@@ -200,7 +203,12 @@ def protections_after(outcome: Outcome, counts: Counter[Term]) -> Counter[Term]:
     step = outcome.footprint
     if not step.released and not step.protected:
         return counts
-    return counts - Counter(step.released) + Counter(step.protected)
+    kept = Counter() if outcome.may_clear and _clears(step, counts) else counts
+    return kept - Counter(step.released) + Counter(step.protected)
+
+
+def _clears(step: Footprint, counts: Counter[Term]) -> bool:
+    return not all(counts[condition] for condition in step.released)
 
 
 def broken_protection(
@@ -211,9 +219,9 @@ def broken_protection(
     JSHOP2 refuses to delete a protected fact, whether or not it is there or comes back. SHOP
     proves each protected condition anew in the state after the action.
     """
-    if not counts:
-        return None
     step = outcome.footprint
+    if not counts or (outcome.may_clear and _clears(step, counts)):
+        return None
     if world.domain.language == "jshop2":
         released: list[Term] = []
         for kind, fact in outcome.changes:

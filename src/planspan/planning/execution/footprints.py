@@ -1,6 +1,6 @@
 """Which facts an action reads and writes."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 
 from planspan.core.errors import InvalidPlanError, PlanspanError, suggestion
@@ -110,6 +110,16 @@ def predicates_behind(name: Term, domain: Domain) -> list[Term]:
                 if (other := predicate_of(atom)) not in names:
                     names.append(other)
     return names
+
+
+def is_static(formula: Formula, domain: Domain, changing: Container[Term]) -> bool:
+    """Whether the formula looks up none of the `changing` predicates. `BLANK` stands for all."""
+    try:
+        atoms = atoms_of(formula)
+        names = (name for atom in atoms for name in predicates_behind(predicate_of(atom), domain))
+        return not any(name == BLANK or name in changing or BLANK in changing for name in names)
+    except UnevaluableError:
+        return False
 
 
 def possible_footprints(actions: Sequence[Action], domain: Domain, source: str) -> list[Footprint]:

@@ -1,7 +1,7 @@
 """Runs a plan's actions from the problem's initial state."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
@@ -21,7 +21,7 @@ from planspan.planning.logic.backtracking import UnevaluableError
 from planspan.planning.logic.diagnosis import missing
 from planspan.planning.logic.history import History
 from planspan.planning.logic.proving import Proof, World
-from planspan.planning.logic.unification import Bindings
+from planspan.planning.logic.unification import Bindings, Scope
 from planspan.reading.domains.definitions import Domain, Operator, Problem, variables_in
 
 
@@ -47,6 +47,7 @@ class Replay:
     fault: Fault | None = None
     stumble: Fault | None = None
     doubts: list[UnevaluableError] = field(default_factory=list)
+    assumptions: list[UnevaluableError] = field(default_factory=list)
     protections: Counter[Term] = field(default_factory=Counter)
 
 
@@ -73,16 +74,19 @@ def replays(
         for position, action in enumerate(actions):
             mark, doubts = bindings.mark(), len(run.doubts)
             skip, peek = chosen.get(position, 0), is_open.get(action.name, False)
-            outcomes = list(islice(_outcomes(action, position, run), skip, skip + 1 + peek))
+            ways = operators_for(action, domain, bindings)
+            results = outcomes(ways, run.world, position, run.protections, run.doubts)
+            found = [(o, bindings.assumptions[:]) for o in islice(results, skip, skip + 1 + peek)]
             bindings.undo(mark)
-            if not outcomes:
+            if not found:
                 run.fault = Fault(position, _obstacle(action, position, run))
                 break
             if not peek:
                 del run.doubts[doubts:]
-            if len(outcomes) > 1:
+            if len(found) > 1:
                 untried = position
-            commit(outcomes[0], position, run)
+            commit(found[0][0], position, run)
+            run.assumptions += found[0][1]
         yield run
         if untried is None:
             return
@@ -97,23 +101,28 @@ def _is_open(operators: list[Operator]) -> bool:
     return len(operators) > 1 or not hidden.isdisjoint(used)
 
 
-def _outcomes(action: Action, position: int, run: Replay, lawful: bool = True) -> Iterator[Outcome]:
-    """The different results of the action: if `lawful`, those that break no protection."""
-    world, seen = run.world, set()
-    for operator, scope in operators_for(action, world.domain, world.bindings):
-        proof = Proof(world, position)
-        proof.doubts = run.doubts
-        for support in proof.solutions(operator.precondition, scope):
-            mark = world.bindings.mark()
+def outcomes(
+    ways: Iterable[tuple[Operator, Scope]],
+    world: World,
+    point: int,
+    protections: Counter[Term],
+    doubts: list[UnevaluableError],
+) -> Iterator[Outcome]:
+    """The different results of an action that break no protection, each with its bindings made."""
+    bindings, seen = world.bindings, set()
+    for operator, scope in ways:
+        proof = Proof(world, point)
+        proof.doubts = doubts
+        for support in bindings.each(proof.solutions(operator.precondition, scope)):
             try:
-                outcome = outcome_of(operator, scope, list(support), world, position)
-                if lawful and broken_protection(outcome, run.protections, world, position):
+                outcome = outcome_of(operator, scope, list(support), world, point)
+                if broken_protection(outcome, protections, world, point):
                     continue
             except UnevaluableError as doubt:
-                world.bindings.undo(mark)
-                run.doubts.append(doubt)
+                doubts.append(doubt)
                 continue
-            if (key := (*outcome.changes, *outcome.values.items())) not in seen:
+            arguments = bindings.sketch(operator.parameters, scope)
+            if (key := (arguments, *outcome.changes, *outcome.values.items())) not in seen:
                 seen.add(key)
                 yield outcome
 
@@ -139,9 +148,10 @@ def _obstacle(action: Action, position: int, run: Replay) -> str:
     world = run.world
     mark = world.bindings.mark()
     cause = misfit(action, world.domain)
+    ways = operators_for(action, world.domain, world.bindings)
     if run.doubts:
         cause = "its conditions are not known to hold"
-    elif outcome := next(_outcomes(action, position, run, lawful=False), None):
+    elif outcome := next(outcomes(ways, world, position, Counter(), []), None):
         protected = broken_protection(outcome, run.protections, world, position) or ()
         cause = f"it undoes {term_text(protected)}, which is protected"
     else:

@@ -1,9 +1,8 @@
 """The task tree that a search has built so far. Every change goes on the trail."""
 
-import random
 from bisect import bisect_left, insort
 from collections import Counter
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import count
 
@@ -12,7 +11,7 @@ from planspan.core.terms import Term
 from planspan.planning.htn.lookahead import Lookahead
 from planspan.planning.logic.patterns import is_ground
 from planspan.planning.logic.unification import Bindings, Open, Scope, blanked
-from planspan.reading.domains.definitions import Branch, Fact
+from planspan.reading.domains.definitions import Branch, Fact, Formula
 
 _IMMEDIATE = -1
 
@@ -24,7 +23,7 @@ class Item:
     frame: "Frame"
     task: Open
     top: int
-    identity: int
+    index: int
     since: int
     end: int
     immediate: bool = False
@@ -35,7 +34,10 @@ class Item:
     result: "int | Frame | None" = None
     done: bool = False
     entry: "Entry | None" = None
-    share: int = 0
+
+    @property
+    def is_action(self) -> bool:
+        return isinstance(self.task, tuple) and bool(self.task) and str(self.task[0])[:1] == "!"
 
 
 # Sorts ready subtasks: urgency, then the latest to become ready, then the order written.
@@ -56,26 +58,23 @@ class Frame:
     support: tuple[Fact, ...] = ()
     printed: Decomposition | None = None
     is_ground: bool = True
+    # The parts of the branch's constraint that have not been checked yet, with their variables.
+    constraints: tuple[tuple[Formula, tuple[str, ...]], ...] = ()
+    # The subtasks in `printed` that have no actions, and that no item has been matched with yet.
+    unmatched: tuple[Decomposition, ...] = ()
     items: list[Item] = field(default_factory=list)
     last: Item = field(init=False)
 
 
 class Agenda:
-    """Holds the `ready` subtasks, most urgent first, and a `signature` of all that is left to do.
-
-    The signature is a sum of random 128-bit shares, one for each subtask not yet begun, so two
-    ways to the same remaining work are recognized in constant time.
-    """
+    """Holds the `ready` subtasks, most urgent first."""
 
     def __init__(self, bindings: Bindings, lookahead: Lookahead, obeys_immediate: bool) -> None:
         self.ready: list[Entry] = []
-        self.signature = 0
         self._bindings = bindings
         self._lookahead = lookahead
         self._obeys_immediate = obeys_immediate
         self._serials = count()
-        self._random = random.Random(0)
-        self._shares: dict[Hashable, int] = {}
         self._top_level_uses = Counter[Term]()
 
     def pattern(self, item: Item) -> Term:
@@ -90,15 +89,11 @@ class Agenda:
             return False
         self._bindings.spend(len(tasks))
         frame.is_ground = frame.is_ground and is_ground(patterns)
-        made_of = (parent.identity if parent else None, frame.branch, patterns)
-        identity = self._share(made_of if frame.is_ground else next(self._serials))
         since = parent.since if parent else 0
         for index, (task, subtask) in enumerate(zip(tasks, network.subtasks, strict=True)):
             top = parent.top if parent else index
-            frame.items.append(
-                Item(frame, task, top, identity + index, since, ends[index], subtask.immediate)
-            )
-        frame.last = Item(frame, (), -1, identity - 1, since, end)
+            frame.items.append(Item(frame, task, top, index, since, ends[index], subtask.immediate))
+        frame.last = Item(frame, (), -1, len(tasks), since, end)
         for earlier, later in network.ordering:
             _link(frame.items[earlier], frame.items[later])
         for item in frame.items:
@@ -108,14 +103,10 @@ class Agenda:
             self.begin(parent, frame)
         else:
             self._top_level_uses = Counter(name for task in patterns for name in _arguments(task))
-        for item in (*frame.items, frame.last):
-            self._sign(item, item.identity)
         return all(self._make_ready(item, position) for item in frame.items if not item.waiting)
 
     def begin(self, item: Item, result: int | Frame) -> None:
         self._bindings.set(item, "result", result)
-        self._sign(item, None)
-        self._note_bindings(item.frame)
         if entry := item.entry:
             del self.ready[bisect_left(self.ready, entry)]
             self._bindings.on_undo(insort, self.ready, entry)
@@ -128,14 +119,9 @@ class Agenda:
             bindings.set(later, "waiting", later.waiting - 1)
             if end > later.since:
                 bindings.set(later, "since", end)
-                self._sign(later, later.identity)
             if not later.waiting and later.successors and not self._make_ready(later, position):
                 return False
-        self._note_bindings(item.frame)
         return True
-
-    def close(self, frame: Frame) -> None:
-        self._sign(frame.last, None)
 
     def candidates(self, position: int) -> Iterator[Item]:
         """The ready subtasks that may take the next action: the immediate ones, if any."""
@@ -151,6 +137,10 @@ class Agenda:
         urgent = [item for item in first if item.immediate and self._obeys_immediate]
         is_due = not all(self._lookahead.may_be_empty(self.pattern(item)) for item in urgent)
         return urgent if is_due else first
+
+    def has_rival(self, item: Item) -> bool:
+        """Whether an immediate subtask is ready, other than this one."""
+        return any(entry[0] == _IMMEDIATE and entry[-1] is not item for entry in self.ready[:2])
 
     def is_urgent(self) -> bool:
         """Whether an immediate subtask is ready."""
@@ -173,21 +163,6 @@ class Agenda:
 
     def _withdraw(self, entry: Entry) -> None:
         del self.ready[bisect_left(self.ready, entry)]
-
-    def _note_bindings(self, frame: Frame) -> None:
-        """Shares do not see what variables come to be bound to, so such a frame equals no other."""
-        if not frame.is_ground:
-            self._sign(frame.last, next(self._serials))
-
-    def _sign(self, item: Item, identity: int | None) -> None:
-        # When an action became ready makes no difference to what can follow.
-        is_action = isinstance(item.task, tuple) and item.task and str(item.task[0])[:1] == "!"
-        share = 0 if identity is None else self._share((identity, 0 if is_action else item.since))
-        self._bindings.set(self, "signature", self.signature + share - item.share)
-        self._bindings.set(item, "share", share)
-
-    def _share(self, key: Hashable) -> int:
-        return self._shares.get(key) or self._shares.setdefault(key, self._random.getrandbits(128))
 
 
 def _link(earlier: Item, later: Item) -> None:

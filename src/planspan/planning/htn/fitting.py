@@ -34,10 +34,14 @@ class _Child(NamedTuple):
 
 
 class Fitted(NamedTuple):
-    """`misfits` are the tasks whose subtasks keep an unknown order; the root's task is `()`."""
+    """`misfits` are the tasks whose subtasks keep an unknown order; the root's task is `()`.
+
+    `misnamed` are the printed tasks whose subtasks do not fit the method printed with them.
+    """
 
     tree: Decomposition
     misfits: list[Term]
+    misnamed: list[Decomposition]
 
 
 def fitted(
@@ -50,6 +54,8 @@ def fitted(
         for at, action in enumerate(actions)
     }
     misfits: list[Term] = []
+    misnamed = []
+    names = set() if known.is_shop else known.method_names()  # SHOP3 prints wrong labels
     for node in bottom_up(root):
         children = [done.pop(child) for child in node.children]
         new = replace(node, children=tuple(child.node for child in children))
@@ -57,12 +63,18 @@ def fitted(
             ways = list(_ways(new, children, known, tasks if node is root else None))
             if not ways:
                 misfits.append(node.task)
-            new = min(
-                ways, key=lambda way: (len(way.children), way.method != node.method), default=new
-            )
+            if node.method in names and all(way.method != node.method for way in ways):
+                misnamed.append(node)
+            new = min(ways, key=lambda way: _remoteness(way, node, names), default=new)
         ends = [end for child in children for end in child.span]
         done[node] = _Child((min(ends), max(ends)) if ends else (), node.task, new)
-    return Fitted(new, misfits)
+    return Fitted(new, misfits, misnamed)
+
+
+def _remoteness(way: Decomposition, node: Decomposition, names: set[str]) -> tuple[bool, int, bool]:
+    """Prefers the method that is named, if names count, then one with the fewest left out."""
+    is_other = way.method != node.method
+    return is_other and node.method in names, len(way.children), is_other
 
 
 def _ways(

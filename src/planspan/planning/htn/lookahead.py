@@ -2,11 +2,12 @@
 
 from bisect import bisect_left
 from collections.abc import Container, Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from planspan.core.printed import Action
 from planspan.core.terms import Term
-from planspan.planning.execution.footprints import atoms_of, predicates_behind
+from planspan.planning.execution.footprints import is_static
 from planspan.planning.logic.backtracking import UnevaluableError
 from planspan.planning.logic.fact_order import predicate_of
 from planspan.planning.logic.patterns import BLANK, Index, is_ground
@@ -46,11 +47,30 @@ def operator_name(task: Term, domain: Domain) -> str | None:
     return name.lstrip("!") if name.startswith("!") or name in domain.operators else None
 
 
+def is_done_by(task: Sequence[object], action: Action, domain: Domain) -> bool:
+    """Whether the task names the action's operator. A domain may have both `!go` and `!!go`."""
+    name = str(task[0])
+    if name.lstrip("!") != action.name:
+        return False
+    kinds = {each.internal for each in domain.operators.get(action.name, ())}
+    return len(kinds) < 2 or name.startswith("!!") == action.internal
+
+
 class Lookahead:
     """Relaxes the search: tasks may share actions, and only unchanging conditions count."""
 
-    def __init__(self, actions: Sequence[Action], world: World, changing: Container[Term]) -> None:
-        """`changing` holds the predicates that may change, and `BLANK` if any may."""
+    def __init__(
+        self,
+        actions: Sequence[Action],
+        world: World,
+        changing: Container[Term],
+        hides: bool = False,
+    ) -> None:
+        """`changing` holds the predicates that may change, and `BLANK` if any may.
+
+        A plan that `hides` steps shows none of the domain's `!!` operators.
+        """
+        self._hides = hides
         self._changing = changing
         self._world = world
         self._plan = actions
@@ -69,13 +89,20 @@ class Lookahead:
         self._narrowed: dict[tuple[Term, int], Term] = {}
         self._static: dict[Branch, list[tuple[Formula, list[str]] | None]] = {}
 
+    @cached_property
+    def is_timed(self) -> bool:
+        """Whether it can matter in which state a method is chosen."""
+        domain = self._world.domain
+        branches = (b for same in domain.methods.values() for m in same for b in m.branches)
+        return not all(is_static(b.precondition, domain, self._changing) for b in branches)
+
     def latest_start(self, task: Term, end: int, depth: int = _DEPTH) -> int:
         """An upper bound on where the task begins, if its actions all lie before `end`.
 
         That is `end` itself for a task that may need no action, and `NEVER` for one that cannot
         be done. It is a bound because each relaxation, and stopping at `depth`, only allows more.
         """
-        if end == NEVER or not isinstance(task, tuple) or not is_task(task):
+        if end == NEVER or not isinstance(task, tuple) or not is_task(task) or self.is_hidden(task):
             return end
         if (known := self._latest.get((task, end))) is not None:
             return known
@@ -148,6 +175,9 @@ class Lookahead:
                 ):
                     yield bindings.sketch(method.head, scope)
 
+    def is_hidden(self, task: Term) -> bool:
+        return self._hides and predicate_of(task).startswith("!!")
+
     def may_be_empty(self, task: Term) -> bool:
         return self.latest_start(task, 0) == 0
 
@@ -183,7 +213,9 @@ class Lookahead:
         """The precondition's truth, if the parts that are ground and never change settle it."""
         if branch not in self._static:
             self._static[branch] = [
-                (part, variables_in(part)) if self._is_static(part) else None
+                (part, variables_in(part))
+                if is_static(part, self._world.domain, self._changing)
+                else None
                 for part in conjuncts(branch.precondition)
             ]
         verdict: bool | None = True
@@ -195,19 +227,6 @@ class Lookahead:
                     return False
                 verdict = None
         return verdict
-
-    def _is_static(self, formula: Formula) -> bool:
-        try:
-            names = (
-                name
-                for atom in atoms_of(formula)
-                for name in predicates_behind(predicate_of(atom), self._world.domain)
-            )
-            return not any(
-                n == BLANK or n in self._changing or BLANK in self._changing for n in names
-            )
-        except UnevaluableError:
-            return False
 
 
 def _last_before(positions: list[int], end: int) -> int:

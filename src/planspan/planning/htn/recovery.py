@@ -12,23 +12,24 @@ from functools import partial
 from typing import NamedTuple
 
 from planspan.core.printed import Action, Decomposition
-from planspan.core.terms import Term, term_text
+from planspan.core.terms import Term
 from planspan.planning.execution.footprints import NO_OPERATION
 from planspan.planning.htn.agenda import Agenda, Frame, Item
-from planspan.planning.htn.lookahead import Lookahead, is_task, operator_name
-from planspan.planning.htn.tree_walks import Descent
+from planspan.planning.htn.dead_ends import DeadEnds
+from planspan.planning.htn.lookahead import Lookahead, is_done_by, operator_name
+from planspan.planning.htn.reductions import Reducer
+from planspan.planning.htn.tree_walks import Descent, actionless_in
 from planspan.planning.logic.backtracking import (
     SOLVED,
     Backtracker,
     Choices,
     ExhaustedError,
     Then,
-    UnevaluableError,
 )
 from planspan.planning.logic.patterns import is_ground
-from planspan.planning.logic.proving import Proof, World
-from planspan.planning.logic.unification import Open, Scope, blanked, opened
-from planspan.reading.domains.definitions import TRUE, Branch, Method, variables_in
+from planspan.planning.logic.proving import World
+from planspan.planning.logic.unification import opened
+from planspan.reading.domains.definitions import Branch
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,21 +59,27 @@ class _Path(NamedTuple):
 class Search(Backtracker):
     """Gives up after `patience` steps of work that bring it no further.
 
-    `deepest` is the furthest action reached. Of the top-level tasks, `achieved` holds those ever
-    done, and `suspects` those for whose methods the plan at some point lacked the actions.
+    `deepest` is the furthest action reached, and `refused` the last printed task there to which
+    no method applied. Of the top-level tasks, `achieved` holds those ever done.
+
+    The search `met_rivals` if it ever took a task while another, immediate one was ready. What it
+    found `is_loose` if it did so on the way there, or dated a SHOP method back to an earlier state.
     """
 
     def __init__(self, question: Question, patience: float = math.inf) -> None:
         super().__init__(question.world.bindings)
         self.deepest = 0
         self.achieved: set[int] = set()
-        self.suspects: set[int] = set()
+        self.refused: Decomposition | None = None
+        self.met_rivals = self.is_loose = False
+        self._reducer = Reducer(question.world, question.lookahead, self.doubts)
+        self.suspects = self._reducer.suspects
+        self._actionless = actionless_in(question.descents[0].host) if question.descents else set()
         self._question = question
         self._world = question.world
         self._bindings = question.world.bindings
         self._patience = patience
         self._budget_at_deepest = self._bindings.budget
-        self._constrained: dict[Branch, tuple[str, ...]] = {}
         # Whether a method may have been chosen earlier than just before its first action.
         self._allows_early = question.alone
         # SHOP does so only when a subtask without actions comes first, which is then owed.
@@ -88,13 +95,13 @@ class Search(Backtracker):
         question = self._question
         while True:
             self._agenda = Agenda(self._bindings, question.lookahead, not question.alone)
-            self._visited: set[tuple[int, int]] = set()
+            self._dead_ends = DeadEnds(self._bindings, question.lookahead.is_timed)
             self._was_cut = False
             for _ in self.explore(self._plant()):
                 return self._root
             if self._was_cut and self._repeats <= len(question.actions):
                 self._repeats *= 2
-            elif self._allows_early:
+            elif self._allows_early or not question.lookahead.is_timed:
                 return None
             self._allows_early = True
 
@@ -102,16 +109,21 @@ class Search(Backtracker):
         question = self._question
         self._root = root = Frame(None, question.tasks, {}, 0)
         root.printed = question.descents[0].host if question.descents else None
-        if self._agenda.open(root, self._subtasks(root), len(question.actions), 0):
+        self._expect_actionless(root)
+        self._reducer.constrain(root)
+        if self._agenda.open(root, self._reducer.subtasks(root), len(question.actions), 0):
             yield self._step(0)
 
     def _step(self, position: int) -> Choices:
+        if not self._dead_ends.holds(position, self._root):
+            yield self._advance(position)
+            self._dead_ends.add(position, self._root)
+
+    def _advance(self, position: int) -> Choices:
         question, agenda = self._question, self._agenda
-        if (position, agenda.signature) in self._visited:
-            return
-        self._visited.add((position, agenda.signature))
         if position > self.deepest:
             self.deepest, self._budget_at_deepest = position, self._bindings.budget
+            self.refused = None
         elif self._budget_at_deepest - self._bindings.budget > self._patience:
             raise ExhaustedError
         if position == len(question.actions) or (question.alone and not agenda.ready):
@@ -163,14 +175,22 @@ class Search(Backtracker):
             return
         task = self._bindings.resolve(item.task)
         action = question.actions[position]
-        if not isinstance(task, tuple):
+        if not isinstance(task, tuple) or not is_done_by(task, action, self._world.domain):
             return
-        kinds = {each.internal for each in self._world.domain.operators.get(action.name, ())}
-        if len(kinds) > 1 and str(task[0]).startswith("!!") != action.internal:
-            return
-        if self._bindings.unify(task, (task[0], *map(opened, action.arguments))):
+        self._note_rivals(item)
+        if self._bindings.unify(task, (task[0], *map(opened, action.arguments))) and self._settle(
+            item.frame, level
+        ):
             self._agenda.begin(item, position)
             yield self._finish(item, position + 1, position + 1, partial(self._step, position + 1))
+
+    def _settle(self, frame: Frame, level: int) -> bool:
+        """Checks the `level` methods just chosen, and those above whose variables may be bound."""
+        while self._reducer.settle(frame):
+            if not frame.parent or (level <= 0 and frame.is_ground):
+                return True
+            frame, level = frame.parent.frame, level - 1
+        return False
 
     def _descend(self, item: Item, position: int, level: int, path: _Path | None) -> Choices:
         printed = None
@@ -239,13 +259,26 @@ class Search(Backtracker):
                 yield then()
 
         self.trail.set(self, "_owes_empty", False)
-        for frame in self._frames(item, item.since, position, position, None):
-            if frame.items:
-                yield self._empty_before(frame.last, 0, position, once, path)
-            else:
-                yield self._complete(frame, position, once)
-            if enough and reached:
-                return
+        for printed in self._printed_as(item):
+            reached.clear()
+            for frame in self._frames(item, item.since, position, position, printed):
+                if frame.items:
+                    yield self._empty_before(frame.last, 0, position, once, path)
+                else:
+                    yield self._complete(frame, position, once)
+                if enough and reached:
+                    break
+
+    def _printed_as(self, item: Item) -> Iterator[Decomposition | None]:
+        """Matches the item with each printed task that it may be. A planner may print none."""
+        frame = item.frame
+        for node in self._bindings.each(frame.unmatched):
+            if self._bindings.unify(item.task, opened(node.task)):
+                self.trail.set(
+                    frame, "unmatched", tuple(n for n in frame.unmatched if n is not node)
+                )
+                yield node
+        yield None
 
     def _finish(self, item: Item, end: int, position: int, then: Then) -> Choices:
         if not item.frame.parent:
@@ -254,78 +287,35 @@ class Search(Backtracker):
             yield then() if item.frame.last.waiting else self._complete(item.frame, position, then)
 
     def _complete(self, frame: Frame, position: int, then: Then) -> Choices:
-        self._agenda.close(frame)
+        if frame.unmatched:
+            return
         if frame.parent:
             then = partial(self._finish, frame.parent, frame.last.since, position, then)
-        if frame.branch.constraint is TRUE:
+        for _ in self._reducer.completions(frame):
             yield then()
-            return
-        binds_task = frame.parent and not is_ground(self._agenda.pattern(frame.parent))
-        proof = Proof(self._world, frame.checked)
-        for _ in proof.solutions(frame.branch.constraint, frame.scope):
-            yield then()
-            if not binds_task:
-                return
-        self.doubts += proof.doubts
 
     def _frames(
         self, item: Item, earliest: int, position: int, end: int, printed: Decomposition | None
     ) -> Iterator[Frame]:
-        """Opens, in turn, each different way in which a method applies to the item."""
-        bindings = self._bindings
-        task = self._agenda.pattern(item)
-        if not isinstance(task, tuple) or not is_task(task):
-            raise UnevaluableError(f"a variable stands for a task, but is {term_text(task)}")
-        methods = self._question.lookahead.methods_by_urgency(task, end)
-        if printed:  # SHOP3 prints wrong labels, so a label only says what to try first
-            methods = sorted(methods, key=lambda each: each.branches[0].label != printed.method)
-        seen, fits = set(), None
-        for method in bindings.each(methods):
-            scope: Scope = {}
-            if not bindings.unify(bindings.build(method.head, scope), item.task):
-                continue
-            for frame in bindings.each(self._applicable(method, item, scope, earliest, position)):
-                try:
-                    tasks = self._subtasks(frame)
-                except UnevaluableError as doubt:
-                    self.doubts.append(doubt)
-                    continue
-                if frame.branch not in self._constrained:
-                    self._constrained[frame.branch] = tuple(variables_in(frame.branch.constraint))
-                others = bindings.sketch(self._constrained[frame.branch], scope)
-                way = (self._agenda.pattern(item), tuple(map(blanked, tasks)), others)
-                frame.printed, frame.is_ground = printed, is_ground(way)
-                if not frame.is_ground or (frame.branch, way) not in seen:
-                    seen.add((frame.branch, way))
-                    is_open = self._agenda.open(frame, tasks, end, position)
-                    fits = fits or is_open
-                    if is_open:
-                        yield frame
-        if fits is False and end > position:
-            self.suspects.add(item.top)
+        self._note_rivals(item)
+        points, positions = range(earliest, position + 1), range(position, end)
+        is_refused = printed is not None
+        for frame in self._reducer.frames(item, self._agenda, points, positions, printed):
+            is_refused = False
+            if frame.checked < position and self._world.domain.is_shop:
+                self.trail.set(self, "is_loose", True)
+            self._expect_actionless(frame)
+            yield frame
+        if is_refused and position == self.deepest:
+            self.refused = printed
 
-    def _applicable(
-        self, method: Method, item: Item, scope: Scope, earliest: int, point: int
-    ) -> Iterator[Frame]:
-        """The method's solutions at `point`, then at each earlier state that could differ."""
-        while point >= earliest:
-            stable_since = 0
-            for branch in method.branches:
-                proof, found = Proof(self._world, point), False
-                for support in proof.solutions(branch.precondition, scope):
-                    found = True
-                    yield Frame(item, branch, scope, point, support)
-                stable_since = max(stable_since, proof.stable_since)
-                self.doubts += proof.doubts[:1]
-                if found or proof.doubts:
-                    break
-            point = stable_since - 1
+    def _expect_actionless(self, frame: Frame) -> None:
+        """In HDDL, the tasks that are printed with no actions must be right too."""
+        if frame.printed and not self._world.domain.is_shop:
+            nodes = (child for child in frame.printed.children if isinstance(child, Decomposition))
+            frame.unmatched = tuple(node for node in nodes if node in self._actionless)
 
-    def _subtasks(self, frame: Frame) -> list[Open]:
-        bindings, lookahead = self._bindings, self._question.lookahead
-        tasks = [bindings.build(each.term, frame.scope) for each in frame.branch.network.subtasks]
-        if self._world.domain.is_shop:
-            return tasks  # what a SHOP condition means depends on which variables are still unbound
-        for task in tasks:
-            bindings.unify(task, opened(lookahead.narrowed(blanked(bindings.resolve(task)))))
-        return list(map(bindings.resolve, tasks))
+    def _note_rivals(self, item: Item) -> None:
+        if self._agenda.has_rival(item):
+            self.met_rivals = True
+            self.trail.set(self, "is_loose", True)

@@ -20,9 +20,22 @@ def bottom_up(root: Decomposition) -> list[Decomposition]:
     return nodes[::-1]
 
 
+def parents_in(root: Decomposition) -> dict[Decomposition | int, Decomposition]:
+    return {child: node for node in bottom_up(root) for child in node.children}
+
+
+def actionless_in(root: Decomposition) -> set[Decomposition]:
+    """The tasks that are done without any action."""
+    found: set[Decomposition] = set()
+    for node in bottom_up(root):
+        if all(child in found for child in node.children):
+            found.add(node)
+    return found
+
+
 def descents(root: Decomposition, count: int) -> list[Descent]:
     """The descent to each of a plan's `count` actions."""
-    parents = {child: node for node in bottom_up(root) for child in node.children}
+    parents = parents_in(root)
     started = {root}
     found = []
     for position in range(count):

@@ -28,6 +28,10 @@ class UnevaluableError(Exception):
         self.line = line
 
 
+class MalformedError(UnevaluableError):
+    """The answer depends on a piece of the domain that cannot be read."""
+
+
 class Trail:
     """Records changes so that they can be undone. It counts work, so that results repeat."""
 

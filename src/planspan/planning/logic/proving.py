@@ -9,6 +9,7 @@ from planspan.planning.logic.backtracking import (
     SOLVED,
     Backtracker,
     Choices,
+    MalformedError,
     Then,
     UnevaluableError,
 )
@@ -184,7 +185,7 @@ class Proof(Backtracker):
 
     def _check(self, formula: Check | Unreadable, scope: Scope, then: Then) -> Choices:
         if isinstance(formula, Unreadable):
-            raise UnevaluableError(formula.cause, formula.line)
+            raise MalformedError(formula.cause, formula.line)
         try:
             if self._bindings.evaluate(formula.expression, scope) == ():
                 return
@@ -295,7 +296,7 @@ class Proof(Backtracker):
 
     def _assume(self, doubt: UnevaluableError) -> None:
         # A copy, since inner proofs tell their assumptions from outer ones by identity.
-        self.trail.set(self, "_assumed", UnevaluableError(doubt.cause, doubt.line))
+        self.trail.set(self, "_assumed", type(doubt)(doubt.cause, doubt.line))
 
     def _rely_on(self, patterns: list[Fact]) -> None:
         self.trail.on_undo(self._support.__delitem__, slice(len(self._support), None))

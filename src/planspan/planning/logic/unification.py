@@ -3,7 +3,7 @@
 from typing import TypeAlias
 
 from planspan.core.terms import Term
-from planspan.planning.logic.backtracking import Trail, UnevaluableError
+from planspan.planning.logic.backtracking import MalformedError, Trail, UnevaluableError
 from planspan.planning.logic.functions import FUNCTIONS, apply
 from planspan.planning.logic.patterns import BLANK, DOT, is_dotted, is_ground, same_atom
 from planspan.reading.domains.definitions import Call, Fact, Language, Template
@@ -39,7 +39,7 @@ class Bindings(Trail):
 
     def assume(self, doubt: UnevaluableError) -> None:
         """Goes on in spite of the doubt, if these bindings may. Otherwise raises it."""
-        if not self.assumes:
+        if not self.assumes or isinstance(doubt, MalformedError):
             raise doubt
         self.assumptions.append(doubt.with_traceback(None))
         self.on_undo(self.assumptions.pop)

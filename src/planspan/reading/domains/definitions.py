@@ -1,7 +1,7 @@
 """What a domain and a problem say, whatever language they were written in."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, is_dataclass
+from dataclasses import dataclass, field, is_dataclass, replace
 from typing import Literal, TypeAlias
 
 from planspan.core.printed import Edge
@@ -232,10 +232,23 @@ class Domain:
     supertypes: dict[str, list[str]] = field(default_factory=dict)
     constants: list[tuple[Term, str]] = field(default_factory=list)
     durative: dict[str, DurativeAction] = field(default_factory=dict)
+    malformed: list[Unreadable] = field(default_factory=list)
 
     @property
     def is_shop(self) -> bool:
         return self.language != "pddl"
+
+    def method_names(self) -> set[str]:
+        branches = (b for same in self.methods.values() for method in same for b in method.branches)
+        return {branch.label for branch in branches if branch.label}
+
+    def as_jshop2_runs_it(self) -> "Domain":
+        def as_run(method: Method) -> Method:
+            branches = (replace(b, network=b.as_run or b.network) for b in method.branches)
+            return replace(method, branches=tuple(branches))
+
+        methods = {name: list(map(as_run, same)) for name, same in self.methods.items()}
+        return replace(self, methods=methods)
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -83,10 +83,6 @@ def unquoted(datum: Datum) -> Datum:
     return datum
 
 
-def without_quotes(word: str | int | float) -> str | int | float:
-    return word
-
-
 def term_of(datum: Datum) -> Term:
     """The datum as a term, which forgets its lines."""
     return tuple(map(term_of, datum)) if isinstance(datum, Form) else datum

@@ -36,20 +36,25 @@ ITEMS = (":operator", ":op", ":method", ":pddl-method", ":-")
 def domain(definition: Form, source: str, dialect: Dialect) -> Domain:
     """The domain of a definition in which every `:include` has been expanded."""
     made = Domain(name_of(definition), source, "lisp" if dialect.is_lisp else "jshop2")
+    conditions: list[Formula] = []
     for item in items_of(definition):
         if dialect.is_lisp:
             item = with_distinct_blanks(item)
         if item.head in (":operator", ":op"):
             operator = _operator(item, dialect)
             made.operators.setdefault(operator.name, []).append(operator)
+            conditions.append(operator.precondition)
         elif item.head in (":method", ":pddl-method"):
             method = _method(item, dialect)
             made.methods.setdefault(str(method.head[0]), []).append(method)
+            conditions.append(method.branches[-1].precondition)
         elif item.head == ":-":
             axiom = _axiom(item, dialect)
             made.axioms.setdefault(str(axiom.head[0]), []).append(axiom)
+            conditions += axiom.tails
         elif item.head != ":static":
             pddl.add_section(made, item)  # SHOP3 takes PDDL's actions and types too
+    made.malformed.extend(each for each in conditions if isinstance(each, Unreadable))
     made.axioms.setdefault("=", [Axiom(("=", "?x", "?x"), (TRUE,))])
     return made
 
@@ -169,6 +174,8 @@ def _network(tasks: Datum, parent: Form, dialect: Dialect) -> Network:
             for inner in item[item.head is not None :]:
                 after = add(inner, item, after)
             return after
+        if item[-1:] == ("!!inop",) and dialect.is_lisp:
+            return after  # SHOP's own step that does nothing, and which it does not print
         ordering.extend((earlier, len(subtasks)) for earlier in after)
         if len(ordering) > MAX_EDGES:
             cause = f"these tasks have more than {MAX_EDGES:,} precedence constraints"
