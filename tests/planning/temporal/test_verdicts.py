@@ -246,6 +246,7 @@ def test_a_plan_without_times_runs_one_action_after_another():
     assert [step.duration for step in found.plan.actions] == [4, 20, 3]
     assert (found.finding.status, len(found.warnings)) == ("valid", 1)
     assert "it gives no times" in cause(CELLAR, problem(), "(burn); (mend)")
+    assert cause(CELLAR, problem("(at 5 (light))"), "(mend)") == "valid"
     closing = problem("(home) (open) (at 5 (not (open)))")
     assert checked(COURIER, closing, "(load); (drive); (unload)").finding.status == "undecided"
 

@@ -12,7 +12,7 @@ from planspan.planning.temporal.due_events import Option, Options
 from planspan.planning.temporal.invariants import Invariants, Watch
 from planspan.planning.temporal.mutexes import are_apart, contested
 from planspan.planning.temporal.precision import ZERO, Precision, has_times
-from planspan.planning.temporal.snap_actions import Stepper
+from planspan.planning.temporal.snap_actions import BlockedError, Stepper
 from planspan.planning.temporal.timelines import (
     Event,
     Reads,
@@ -64,13 +64,14 @@ class Simulation:
             due = self._due()
             if watch := self._invariants.broken_before(due):
                 raise self._broken(watch)
+            if self._waits_for_window(due[0]):
+                continue
             self._options.consider(due)
             obstacles = self._options.blocked
             blocked = {event: obstacles[event].cause for event in due if event in obstacles}
             ready = [event for event in due if event not in blocked]
             if not ready:
-                self._wait_or_fail(due[0], blocked[due[0]])
-                continue
+                raise self._failure(due[0], blocked[due[0]])
             event = self._chosen(ready, blocked)
             self._happen(event)
             self._refuse_same_time_support(event, blocked)
@@ -142,13 +143,24 @@ class Simulation:
     def _expect(self, event: Event) -> None:
         bisect.insort(self._pending, event, key=_by_time)
 
-    def _wait_or_fail(self, event: Event, cause: str) -> None:
-        """An action without a time of its own may wait for the next timed literal."""
-        later = [each.time for each in self._pending if each.kind == "timed"]
-        if self._has_times or not event.begins or not later:
-            raise self._failure(event, cause)
+    def _waits_for_window(self, event: Event) -> bool:
+        """Puts off an action that has no time of its own and cannot run, to the next literal."""
+        if self._has_times or not event.begins:
+            return False
+        opening = next((each for each in self._pending if each.kind == "timed"), None)
+        if opening is None or self._can_run(event):
+            return False
         self._pending.remove(event)
-        self._expect(event._replace(time=later[0] + _GAP))
+        self._expect(event._replace(time=opening.time + _GAP))
+        return True
+
+    def _can_run(self, event: Event) -> bool:
+        try:
+            if (move := self.stepper.move(event)).length:
+                self.stepper.invariant(event.step, move)
+        except BlockedError:
+            return False
+        return True
 
     def _refuse_same_time_support(self, event: Event, blocked: dict[Event, str]) -> None:
         """An event cannot use what a simultaneous one brings about."""

@@ -116,13 +116,18 @@ class Stepper:
         if move.length:
             self.lengths[event.step] = move.length
 
-    def invariant(self, step: int) -> Footprint:
-        """What the `over all` condition of a running step rests on. Raises `BlockedError`."""
+    def invariant(self, step: int, start: Move | None = None) -> Footprint:
+        """What the step's `over all` condition rests on: here, or after its `start`.
+
+        Raises `BlockedError`.
+        """
+        length = start.length if start and start.length else self.lengths[step]
         mark = self._bindings.mark()
         try:
             action = self._durative(step)
-            scope = self._scope(action.start, self._arguments(step, self.lengths[step]))
-            return footprint(self._support(action.invariant, scope, None), ())
+            scope = self._scope(action.start, self._arguments(step, length))
+            changes = self._changes(start) if start else None
+            return footprint(self._support(action.invariant, scope, changes), ())
         finally:
             self._bindings.undo(mark)
 
