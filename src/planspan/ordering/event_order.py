@@ -8,7 +8,7 @@ from planspan.core.events import Link, LinkType, Release
 from planspan.core.printed import Edge
 from planspan.ordering.causal import causal_edges
 from planspan.ordering.rules import predecessors_of
-from planspan.planning.temporal.timelines import Event, Timeline
+from planspan.planning.temporal.event_uses import Event, Timeline
 
 # A link is dropped if a path through the last this many events implies it. To keep one is
 # harmless, and the limit keeps time and memory linear in the length of the plan.

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from planspan.core.printed import Action
 from planspan.planning.execution.footprints import misfit
-from planspan.planning.temporal.timelines import step_text
+from planspan.planning.temporal.event_uses import step_text
 from planspan.reading.domains.definitions import TRUE, Domain, Operator
 
 

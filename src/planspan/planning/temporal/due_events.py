@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from planspan.planning.temporal.event_uses import Event, Reads, written
 from planspan.planning.temporal.snap_actions import BlockedError, Move, Stepper
-from planspan.planning.temporal.timelines import Event, Reads, written
 from planspan.reading.domains.definitions import Fact
 
 

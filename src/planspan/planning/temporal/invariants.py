@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field, replace
 
 from planspan.planning.execution.footprints import Footprint
+from planspan.planning.temporal.event_uses import Event, Reads, Use, written
 from planspan.planning.temporal.snap_actions import BlockedError, Stepper
-from planspan.planning.temporal.timelines import Event, Reads, Use, written
 from planspan.reading.domains.definitions import VALUE, Fact
 
 # Where a use stands beside the event at its position.

@@ -1,7 +1,7 @@
 """When two events are simultaneous, and when their effects then contradict each other."""
 
 from planspan.planning.execution.effects import Outcome
-from planspan.planning.temporal.timelines import Event
+from planspan.planning.temporal.event_uses import Event
 from planspan.reading.domains.definitions import Fact
 
 

@@ -10,8 +10,7 @@ from planspan.core.errors import InvalidPlanError, PlanspanError
 from planspan.core.printed import Action, PrintedPlan
 from planspan.planning.execution.footprints import Footprint, possible_footprints
 from planspan.planning.temporal.compression import first_misfit
-from planspan.planning.temporal.precision import ZERO, has_times, printed_ends
-from planspan.planning.temporal.timelines import (
+from planspan.planning.temporal.event_uses import (
     Event,
     Reads,
     Timeline,
@@ -19,6 +18,7 @@ from planspan.planning.temporal.timelines import (
     step_text,
     written,
 )
+from planspan.planning.temporal.precision import ZERO, has_times, printed_ends
 from planspan.reading.domains.definitions import And, Domain, DurativeAction, Operator
 
 # The order of the uses at one time. Invariants hold on open intervals, so they are let go before

@@ -9,11 +9,7 @@ from decimal import Decimal
 
 from planspan.core.terms import term_text
 from planspan.planning.temporal.due_events import Option, Options
-from planspan.planning.temporal.invariants import Invariants, Watch
-from planspan.planning.temporal.mutexes import are_apart, contested
-from planspan.planning.temporal.precision import ZERO, Precision, has_times
-from planspan.planning.temporal.snap_actions import BlockedError, Stepper
-from planspan.planning.temporal.timelines import (
+from planspan.planning.temporal.event_uses import (
     Event,
     Reads,
     Timeline,
@@ -24,6 +20,10 @@ from planspan.planning.temporal.timelines import (
     timed_events,
     written,
 )
+from planspan.planning.temporal.invariants import Invariants, Watch
+from planspan.planning.temporal.mutexes import are_apart, contested
+from planspan.planning.temporal.precision import ZERO, Precision, has_times
+from planspan.planning.temporal.snap_actions import BlockedError, Stepper
 
 # In a plan without times, each action starts this long after the one before it has ended.
 _GAP = Decimal("1e-12")

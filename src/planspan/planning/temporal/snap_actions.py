@@ -13,8 +13,8 @@ from planspan.planning.logic.diagnosis import missing
 from planspan.planning.logic.history import History
 from planspan.planning.logic.proving import Proof, World
 from planspan.planning.logic.unification import Bindings, Scope
+from planspan.planning.temporal.event_uses import Event, time_text
 from planspan.planning.temporal.precision import ZERO, decimal_of, prints_as
-from planspan.planning.temporal.timelines import Event, time_text
 from planspan.reading.domains.definitions import (
     TRUE,
     Domain,

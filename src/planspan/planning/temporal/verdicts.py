@@ -13,6 +13,13 @@ from planspan.planning.logic.backtracking import ExhaustedError, UnevaluableErro
 from planspan.planning.logic.diagnosis import missing
 from planspan.planning.logic.proving import Proof
 from planspan.planning.temporal.compression import compressed, first_misfit
+from planspan.planning.temporal.event_uses import (
+    Reads,
+    Timeline,
+    literal_text,
+    time_text,
+    written,
+)
 from planspan.planning.temporal.precision import (
     EXACT,
     ZERO,
@@ -23,13 +30,6 @@ from planspan.planning.temporal.precision import (
 )
 from planspan.planning.temporal.simulation import Simulation, StepError
 from planspan.planning.temporal.snap_actions import BlockedError, Stepper
-from planspan.planning.temporal.timelines import (
-    Reads,
-    Timeline,
-    literal_text,
-    time_text,
-    written,
-)
 from planspan.reading.domains.definitions import Domain, Problem
 
 # A durative action is checked at its start, at its end and in between.
