@@ -72,6 +72,54 @@ TERMINATED = {
     "hierarchical-shop3": "==>\n1 (load p1 t1 a)\n2 (drive t1 a b)\n3 (unload p1 t1 b)\nroot 4\n"
     "4 (deliver p1 b) -> by-truck 1 5 3\n5 (get-to t1 b) -> direct 2\n<==\n",
 }
+STAMPED = "".join(f"{5 * n}.000: {step}  [5.000]\n" for n, step in enumerate(STEPS))
+WORDS = [step[1:-1].split() for step in STEPS]
+CALLS = [f"{name}({', '.join(arguments)})" for name, *arguments in WORDS]
+GROUNDED = [f"{name}[{','.join(arguments)}]" for name, *arguments in WORDS]
+
+
+def lines(pattern, items=STEPS):
+    return "".join(pattern.format(item, n=n) + "\n" for n, item in enumerate(items))
+
+
+# Terminal output, cut down to the lines that matter.
+LOGS = {
+    "fast-downward-log": "[t=0.01s, 100 KB] Actual search time: 0.001s\n"
+    + lines("{} (2)", map(" ".join, WORDS))
+    + "[t=0.01s, 100 KB] Plan length: 3 step(s).\n[t=0.01s, 100 KB] Plan cost: 6\n",
+    "ff": "ff: found legal plan as follows\n\nstep"
+    + lines("    {n}: {}", map(" ".join, WORDS)).upper()
+    + "plan cost: 3.000000\n\ntime spent:    0.00 seconds searching\n",
+    "lpg": "Plan computed:\n   Time: (ACTION) [action Duration; action Cost]\n"
+    + lines(" {n}.0000: {} [D:1.00; C:0.10]")
+    + "\nSolution number: 1\nTotal time: 0.04\nActions:         3\nDuration:        3.000\n",
+    "lpg-saved": "; Version LPG-td-1.4\n; NrActions 3\n\n" + lines("{n}:   {} [1]"),
+    "enhsp": "Problem Solved\n\nFound Plan:\n" + lines("{n}.0: {}") + "\nPlan-Length:3\n",
+    "optic": "Number of literals: 9\nLooking for achievers for goal index 0, fact (at p1 b)\n"
+    " (unload p1 t1 b) (unload p1 t2 b)\nb (2.000 | 5.000)(G)\n"
+    f"; Plan found with metric 15.000\n; Time 0.01\n{STAMPED}\n"
+    " * All goal deadlines now no later than 15.000\n\nProblem Unsolvable\n"
+    f";;;; Solution Found\n; Cost: 15.000\n{STAMPED}",
+    "popf": f"b (2.000 | 5.000);;;; Solution Found\n; Cost: 15.000\n{STAMPED}",
+    "kairos": f"; cost = 15\n; makespan = 15.000\n{STAMPED}kairos: solved (proven optimal)\n",
+    "up": "status: SOLVED_SATISFICING\nplan: SequentialPlan:\n" + lines("    {}", CALLS),
+    "up-temporal": "TimeTriggeredPlan:\n" + lines("    {n}.0: {} [1.0]", CALLS),
+    "up-partial-order": "PartialOrderPlan:\n  actions:\n"
+    + lines("    {n}) {}", CALLS)
+    + "  constraints:\n    0 < 1 ,2\n",
+    "lilotane": f"0.075 Found a solution at layer 4.\n{HIERARCHICAL}"
+    "0.077 End of solution plan. (counted length of 3)\n",
+    "panda": "- Status: Solved\n- Found solution of length 5\n==>\n"
+    + lines("{n} {}", GROUNDED)
+    + "7 __method_precondition_direct[t1]\nroot 8\n8 __top[] -> __top_method 9\n"
+    "9 deliver[p1,b] -> <by-truck;get-to[t1,b];direct;1;0,-1,-2,2> 0 7 1 2\n<==\n",
+    "panda-trace": "- Status: Solved\n- Found solution of length 4\n- Total costs of actions: 3\n"
+    "by-truck @ deliver[p1,b]\n" + lines("{}", GROUNDED),
+    "gtpyhop": "FP> find_plan, verbose=2:\n    todo_list = [('deliver', 'p1', 'b')]\n"
+    "depth 1 todo_list [('drive', 't1', 'a', 'b')]\n"
+    f"FP> result = {list(map(tuple, WORDS))}\n",
+    "python": f"{list(map(tuple, WORDS))}\n".replace("), ", "),\n "),
+}
 OPEN_ENDED = {
     "ipc": "".join(f"{step}\n" for step in STEPS),
     "fast-downward": "".join(f"{step}\n" for step in STEPS) + "; cost = 3 (unit cost)\n",
@@ -82,9 +130,17 @@ OPEN_ENDED = {
 LAYOUTS = TERMINATED | OPEN_ENDED
 
 
-def read(text):
-    return read_plans(Source("a.plan", text))
+def read(text, solves=None):
+    return read_plans(Source("a.plan", text), solves)
 
 
-def steps(text):
-    return [[str(action) for action in plan.actions] for plan in read(text)]
+def steps(text, solves=None):
+    return [[str(action) for action in plan.actions] for plan in read(text, solves)]
+
+
+def warnings(text, solves=None):
+    return " ".join(warning for plan in read(text, solves) for warning in plan.warnings)
+
+
+def outline(node):
+    return node if isinstance(node, int) else (*node.task[:1], *map(outline, node.children))

@@ -11,7 +11,7 @@ from planspan.reading.plans import read_plans
 from planspan.reading.tables.distance_tables import read_distance_table
 from planspan.reading.task_files import is_task_file, read_task_file
 from planspan.reading.text import decode
-from tests.reading.layouts import LAYOUTS, read
+from tests.reading.layouts import LAYOUTS, LOGS, read
 from tests.reading.models.test_model_files import MODEL
 from tests.reading.tables.test_distance_tables import MATRIX, ROWS
 from tests.reading.test_task_files import GRAPH, TREE
@@ -44,7 +44,7 @@ def check(reader, content, name):
 
 
 @settings(max_examples=500)
-@given(mutated(list(LAYOUTS.values())))
+@given(mutated([*LAYOUTS.values(), *LOGS.values()]))
 def test_plans(content):
     check(lambda content: read_plans(decode("f", content)), content, "f")
 

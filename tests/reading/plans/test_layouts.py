@@ -16,6 +16,7 @@ from tests.reading.layouts import (
     SHOP3_TREE,
     SHORT,
     STEPS,
+    outline,
     read,
     report,
     search,
@@ -23,10 +24,6 @@ from tests.reading.layouts import (
 )
 
 each_layout = pytest.mark.parametrize("text", LAYOUTS.values(), ids=LAYOUTS)
-
-
-def outline(node):
-    return node if isinstance(node, int) else (*node.task[:1], *map(outline, node.children))
 
 
 @each_layout

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from planspan.core.printed import Action
 from planspan.reading.plans.blocks import Prompt, Rendering
-from planspan.reading.plans.reconciling.runs import Entry
+from planspan.reading.plans.reconciling.runs import Entry, Run
 
 Key: TypeAlias = tuple[str, ...]
 
@@ -71,20 +71,24 @@ def _visible(plan: Rendering) -> Iterator[Action]:
 class Ledger:
     """The accounts of one run. A form that shows a plan for the nth time shows its nth copy."""
 
-    def __init__(self, problem: str | None, may_repeat: bool) -> None:
+    def __init__(self, run: Run, may_repeat: bool) -> None:
         self.accounts: list[Account] = []
         self.by_key: dict[Key, list[Account]] = defaultdict(list)
-        self._problem, self._may_repeat = problem, may_repeat
+        self._run, self._may_repeat = run, may_repeat
         self._entered = itertools.count()
         self._shown: Counter[tuple[str, int, Key]] = Counter()
 
     def enter(self, plan: Rendering, entry: Entry) -> Account:
         assert entry.listing
-        account = Account([plan], (entry.line, next(self._entered)), entry.prompt, self._problem)
+        account = Account(
+            [plan], (entry.line, next(self._entered)), entry.prompt, self._run.problem
+        )
         if self._may_repeat:
             key = plan_key(plan)
-            # A typed command that is no search can only show again what has been found.
-            typed = entry.prompt.line if entry.prompt and entry.prompt.text else 0
+            # A command that is no search can only show again what has been found. A search would
+            # have shown in the command's text, or else by counting its plans as this one did.
+            prompt = entry.prompt
+            typed = prompt.line if prompt and (prompt.text or self._run.count) else 0
             copies, shown = self.by_key[key], (entry.listing.form, typed, key)
             self._shown[shown] += 1
             if self._shown[shown] <= len(copies):

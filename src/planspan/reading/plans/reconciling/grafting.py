@@ -6,6 +6,7 @@ plan's tree may lose other steps too. So a tree never decides what the actions a
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 from planspan.core.printed import Decomposition
 from planspan.reading.plans.blocks import Rendering
@@ -63,9 +64,21 @@ def _graft(account: Account, tree: Rendering, goes_on: bool | None) -> bool:
     else:
         if missing and goes_on is None:
             account.warnings.append(f"{lack}, which are taken for tasks of the problem")
-        assert tree.hierarchy
-        account.renderings.append(flat._replace(hierarchy=_moved(tree.hierarchy, places, missing)))
+        account.renderings.append(_joined(flat, tree, places, missing))
     return True
+
+
+def _joined(
+    flat: Rendering, tree: Rendering, places: Sequence[int | None], missing: list[int]
+) -> Rendering:
+    """The flat plan under the tree, with the tree's spelling, which keeps the marks of strings."""
+    assert tree.hierarchy
+    actions = list(flat.actions)
+    for place, leaf in () if flat.is_exact else zip(places, tree.actions, strict=True):
+        if place is not None:
+            actions[place] = replace(actions[place], arguments=leaf.arguments)
+    hierarchy = _moved(tree.hierarchy, places, missing)
+    return flat._replace(actions=tuple(actions), hierarchy=hierarchy, is_exact=True)
 
 
 def _places(tree: Rendering, flat: Rendering) -> Sequence[int | None] | None:

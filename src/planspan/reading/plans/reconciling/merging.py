@@ -14,7 +14,7 @@ _AUTHORITY = {Kind.CLOSED: 0, Kind.PLACEHOLDER: 0, Kind.OPEN: 1, Kind.TREES: 2}
 def accounts_of(source: Source, run: Run, judge: Judge) -> list[Account]:
     """The plans of a run, in the order in which they first show."""
     entries = _with_plans(run)
-    ledger = Ledger(run.problem, may_repeat=len({(x.form, e.prompt) for e, x in entries}) > 1)
+    ledger = Ledger(run, may_repeat=len({(x.form, e.prompt) for e, x in entries}) > 1)
     flat: dict[int, list[Account]] = {}
     places = sorted(range(len(entries)), key=lambda place: _AUTHORITY[entries[place][1].kind])
     for place in places:
@@ -27,13 +27,12 @@ def accounts_of(source: Source, run: Run, judge: Judge) -> list[Account]:
         if listing.kind is Kind.OPEN:
             plans = plans_of_open_list(run, entry, ledger, judge)
         accounts = flat[place] = [ledger.enter(plan, entry) for plan in plans]
+        if listing.kind is Kind.PLACEHOLDER and entry is run.entries[-1]:
+            _doubt_empty(run, entry, accounts)
         check_claims(source, entry, list(zip(accounts, plans, strict=True)))
     for place, accounts in flat.items():
         if place - 1 in flat:
             _compare(entries[place - 1], flat[place - 1], entries[place], accounts)
-    if [listing.kind for _, listing in entries] == [Kind.PLACEHOLDER] and not run.count:
-        for account in ledger.accounts if len(run.entries) == 1 else ():
-            account.warnings.append(f"the NIL at line {account.line} is taken for the empty plan")
     return sorted(ledger.accounts, key=lambda account: account.rank)
 
 
@@ -48,6 +47,14 @@ def _with_plans(run: Run) -> list[tuple[Entry, Listing]]:
         if entry.listing.kind is not Kind.PLACEHOLDER or not kept or is_unechoed:
             kept.append((entry, entry.listing))
     return kept
+
+
+def _doubt_empty(run: Run, entry: Entry, accounts: list[Account]) -> None:
+    """Many Lisp calls return `(NIL)`, so it needs a second witness to pass as a plan unremarked."""
+    is_counted = run.count and run.prompt == entry.prompt
+    for account in () if is_counted else accounts:
+        if len(account.renderings) == 1:
+            account.warnings.append(f"the NIL at line {entry.line} is taken for the empty plan")
 
 
 def _compare(

@@ -30,7 +30,7 @@ def with_lists_checked(source: Source, blocks: list[Block]) -> list[Block]:
     if not any(map(_is_open, blocks)):
         return blocks
     blocks = _without_asides(source, blocks)
-    closed = [b for b in blocks if isinstance(b, Listing) and b.kind is not Kind.OPEN]
+    closed = [b for b in blocks if isinstance(b, Listing) and b.kind in (Kind.CLOSED, Kind.TREES)]
     shown = {plan_key(plan) for listing in closed for plan in listing.plans}
     has_figures = any(isinstance(block, Claim) for block in blocks)
     # The prompt or count that no plan has answered yet, or a loop that may print more.
@@ -79,7 +79,7 @@ def _is_announced(blocks: list[Block], index: int) -> bool:
     before, after = _around(blocks, index)
     return (
         isinstance(before, Heading)
-        or (isinstance(before, Claim) and not before.is_trailing)
+        or (isinstance(before, Claim) and (not before.is_trailing or before is blocks[0]))
         or (isinstance(after, Claim) and after.is_trailing)
     )
 

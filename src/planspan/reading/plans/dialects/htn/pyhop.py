@@ -72,7 +72,7 @@ def _read_call(at: Opening) -> Taken:
 DIALECT = Dialect(
     ("pyhop", "fp> ", "** result", "[('", '[("'),
     (
-        (r"(fp> find_plan|\*\* pyhop).*", _read_call),
+        (r"(fp> find_plan|\*\* (?:py)?hop).*", _read_call),
         (
             rf"({_RESULT})(?=\[)|(?:(?:plan|result|solution) ?[:=] ?)?(?=\[\s*\(['\"]|\[\] ?$)",
             _read,

@@ -2,6 +2,7 @@
 
 from planspan.core.printed import Layout
 from planspan.reading.plans.blocks import Listing, Rendering
+from planspan.reading.plans.dialects.lisp.shop_values import VALUE, read_value
 from planspan.reading.plans.syntax.rules import Dialect, Opening, Taken
 from planspan.reading.plans.syntax.step_lists import numbered, parse_steps
 
@@ -14,13 +15,21 @@ def _read(at: Opening) -> Taken:
     if steps[0].start != 1:
         cause = f"the plan is damaged: step 1 should come next, not {steps[0].start}"
         raise at.source.error(cause, steps[0].line)
-    plans = (plan._replace(planner="shop") for plan in numbered(at.source, steps, Layout.SHOP))
-    return [Listing(at.line, tuple(plans), "command")], closing.end()
+    return _with_tree(at, numbered(at.source, steps, Layout.SHOP), closing.end())
 
 
 def _read_empty(at: Opening) -> Taken:
-    plan = Rendering(at.line, (), Layout.SHOP, planner="shop")
-    return [Listing(at.line, (plan,), "command")], at.match.end()
+    return _with_tree(at, [Rendering(at.line, (), Layout.SHOP)], at.match.end())
+
+
+def _with_tree(at: Opening, plans: list[Rendering], end: int) -> Taken:
+    """`ess-shop --tree` goes on with the tree, and a third line of `=`."""
+    listing = Listing(at.line, tuple(plan._replace(planner="shop") for plan in plans), "command")
+    if not (tree := at.ahead(rf"\s*(?={VALUE})", end)):
+        return [listing], end
+    trees, end = read_value(at, tree.end())
+    rule = at.ahead(r"\s*={20,}$(?!\s+\d+:)", end)
+    return [listing, *trees], rule.end() if rule else end
 
 
 DIALECT = Dialect(
