@@ -113,15 +113,14 @@ def test_what_is_missing_is_named(loaded, options, cause):
         loaded(FLAT, **options)
 
 
-def test_an_undecided_plan_is_scored_with_a_warning_unless_the_order_depends_on_it(loaded):
+def test_a_plan_that_depends_on_code_is_scored_with_a_warning(loaded):
     texts = {
         "domain": DOMAIN.replace("(solo ?a) ()", "(solo ?a) ((call Custom))"),
         "problem": PROBLEM,
     }
     assert "may be invalid" in loaded(FLAT, **texts).warnings[0]
     for order in ("hierarchy", "causal"):
-        with pytest.raises(PlanspanError, match="'custom' is code"):
-            loaded(FLAT, order=order, **texts)
+        assert "'custom' is code" in loaded(FLAT, order=order, **texts).warnings[0]
 
 
 def test_a_plan_that_looks_invalid_is_refused_when_the_search_gives_up(loaded, monkeypatch):
