@@ -13,6 +13,7 @@ from planspan.cli.shared.unused import warn_unused
 from planspan.core.duration_model import SECONDS, Model
 from planspan.core.errors import NotAPlanError, PlanspanError
 from planspan.report.terminal.printing import counted, plain, print_notice
+from planspan.report.terminal.status_line import working
 
 if TYPE_CHECKING:
     from planspan.durations.facts import DistanceFacts
@@ -52,13 +53,14 @@ def init(
         raise PlanspanError("name a domain or a plan to start the model from")
     output = _checked_output(ctx, output, force, paths)
     domains, actions = [], []
-    for source in map(read_source, paths):
-        if is_task_file(source):
-            raise source.error("a task file carries its own durations and needs no model")
-        try:
-            actions += [action for plan in read_plans(source) for action in plan.actions]
-        except NotAPlanError:
-            domains += [read_domain(source, name) for name in domain_names(source)]
+    with working("reading"):
+        for source in map(read_source, paths):
+            if is_task_file(source):
+                raise source.error("a task file carries its own durations and needs no model")
+            try:
+                actions += [action for plan in read_plans(source) for action in plan.actions]
+            except NotAPlanError:
+                domains += [read_domain(source, name) for name in domain_names(source)]
     if not (text := starter_model(domains, actions)):
         raise PlanspanError("there are no actions to write a model for", paths[0])
     _write(text, output)
@@ -113,9 +115,10 @@ def fit(
     inputs = [log, *([problem] if problem else []), *(base.files if base else ())]
     output = _checked_output(ctx, output, force, inputs)
     default_unit = base.time_unit if base else DEFAULT_TIME_UNIT
-    rows = read_execution_log(read_source(log), options, default_unit)
-    time_unit = default_unit if base else rows.unit or default_unit
-    fitted = fit_log(rows, time_unit, base, _facts(ctx, base, problem, problem_name))
+    with working(f"fitting {log}"):
+        rows = read_execution_log(read_source(log), options, default_unit)
+        time_unit = default_unit if base else rows.unit or default_unit
+        fitted = fit_log(rows, time_unit, base, _facts(ctx, base, problem, problem_name))
     if not rows.has_clock_times:
         warn_unused(ctx, "--date-order", "--time-zone", because="on a log without clock times")
     _write(fitted_model(fitted, reference_to(model, output) if model else None), output)
