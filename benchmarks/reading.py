@@ -94,7 +94,12 @@ def reading_time(text: str) -> float:
 
 def loading_time(checkout: Path, plan: Path) -> float:
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    environment = os.environ | {"PYTHONPATH": str(checkout / "src")}
+    # Both checkouts run from compiled modules, as an installed package does.
+    environment = os.environ | {
+        "PYTHONPATH": str(checkout / "src"),
+        "PYTHONPYCACHEPREFIX": str(plan.parent),
+        "PYTHONDONTWRITEBYTECODE": "",
+    }
     subprocess.run([sys.executable, "-c", LOAD, plan], env=environment, check=True)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime

@@ -9,14 +9,11 @@ from planspan.core.shipped import shipped
 
 
 @functools.cache
-def parser(name: str, *starts: str, builder: type[Transformer[Any, Any]] | None = None) -> Lark:
+def parser(name: str, builder: type[Transformer[Any, Any]], lexer: str) -> Lark:
     """The parser for `grammars/NAME.lark`, built once.
 
-    A `builder` turns each rule into a value as it is parsed, with no tree and no recursion.
+    The `builder` turns each rule into a value as it is parsed, with no tree and no recursion.
+    Lark's "basic" `lexer` is built sooner than its "contextual" one, where a grammar allows it.
     """
-    return Lark.open(
-        str(shipped(f"grammars/{name}.lark")),
-        parser="lalr",
-        start=list(starts) or "start",
-        transformer=builder() if builder else None,
-    )
+    path = str(shipped(f"grammars/{name}.lark"))
+    return Lark.open(path, parser="lalr", lexer=lexer, transformer=builder())

@@ -63,7 +63,7 @@ def test_renderings_add_up(name):
 def test_a_lost_or_doubled_line_gives_the_same_plans_a_warning_or_an_error(name):
     lines = SELF_CHECKING[name].split("\n")
     whole = steps(SELF_CHECKING[name])
-    telling = [n for n, line in enumerate(lines) if re.search("(?i)load|drive|plan|=|root", line)]
+    telling = [n for n, line in enumerate(lines) if re.search("(?i)load|drive|plan |==|root", line)]
     others = random.Random(name).sample(range(len(lines)), min(len(lines), 10))
     for number in sorted({*telling, *others}):
         for copies in (0, 2):

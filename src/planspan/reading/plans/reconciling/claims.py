@@ -74,7 +74,7 @@ def _costs(steps: Sequence[Action], stated: Decimal) -> bool:
 
 
 def check_count(source: Source, run: Run, accounts: list[Account]) -> None:
-    """Raises if plans are missing. Those beyond the count come from a call on another problem."""
+    """Raises if plans are missing. Those beyond the count may be for another problem."""
     if not (count := run.count):
         return
     if len(accounts) < count.plans:
@@ -86,11 +86,10 @@ def check_count(source: Source, run: Run, accounts: list[Account]) -> None:
         )
     for account in accounts[count.plans :]:
         account.problem = None
-        if account.prompt == run.prompt:
-            account.warnings.append(
-                f"line {count.line} reports {count.plans} plan(s), and the one at line "
-                f"{account.line} is one more"
-            )
+        account.warnings.append(
+            f"line {count.line} reports {count.plans} plan(s), and the one at line "
+            f"{account.line} is one more"
+        )
     _check_costs(source, count, accounts[: count.plans])
 
 

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from planspan.core.printed import Decomposition
+from planspan.core.printed import Action, Decomposition
 from planspan.reading.plans.blocks import Rendering
 from planspan.reading.plans.reconciling.accounts import Account, Ledger, plan_key, step_key
 from planspan.reading.plans.reconciling.runs import Entry, Run
@@ -85,10 +85,14 @@ def _places(tree: Rendering, flat: Rendering) -> Sequence[int | None] | None:
     """Where each leaf stands in the flat plan, if the printed positions are right."""
     places = tree.positions or ()
     fits = len(set(places)) == len(places) and all(
-        0 <= place < len(flat.actions) and step_key(flat.actions[place]) == step_key(leaf)
+        0 <= place < len(flat.actions) and _are_same(flat.actions[place], leaf)
         for place, leaf in zip(places, tree.actions, strict=True)
     )
     return places if fits else None
+
+
+def _are_same(one: Action, other: Action) -> bool:
+    return one == other or step_key(one) == step_key(other)
 
 
 def _places_by_name(tree: Rendering, flat: Rendering) -> Sequence[int | None] | None:

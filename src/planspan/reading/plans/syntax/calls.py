@@ -81,11 +81,13 @@ def _term(part: Token | _Nested) -> Term:
     return terms_of(part[1:-1].split()) if part[0] == "(" else word_term(part.value)
 
 
-def parse(span: Span, grammar: str, builder: type[Transformer[Token, Any]]) -> Any:
+def parse(
+    span: Span, grammar: str, builder: type[Transformer[Token, Any]], lexer: str = "contextual"
+) -> Any:
     """What `builder` makes of the span. A syntax error is placed in the whole file."""
     text = span.text
     try:
-        return parser(grammar, builder=builder).parse(text)
+        return parser(grammar, builder, lexer).parse(text)
     except _TooDeepError:
         raise too_deep(span.source, span.line) from None
     except UnexpectedInput as error:

@@ -8,13 +8,23 @@ from decimal import Decimal
 from typing import Any
 
 from planspan.core.printed import Action, Layout
+from planspan.reading.names import word_term
 from planspan.reading.plans.blocks import Rendering
-from planspan.reading.plans.syntax.calls import TermBuilder, action_of, check_length, parse
+from planspan.reading.plans.syntax.calls import (
+    Call,
+    TermBuilder,
+    action_of,
+    check_length,
+    parse,
+    terms_of,
+)
 from planspan.reading.plans.syntax.rules import NUMBER, Span, compiled
 from planspan.reading.text import Source
 
 # `[5.0]`, LPG's `[5.0])` and `[D:5.00; C:1.00]`, or SHOP's `: 1.00`.
 _FIGURES = rf"\[\s*(?:d:\s*)?({NUMBER})\s*(?:;\s*c:\s*({NUMBER})\s*)?\]\)?|:\s*({NUMBER})"
+_PLAIN_LINE = re.compile(r"\(!*(?![Nn][Ii][Ll]\b)[A-Za-z](?:[\w -]++|\([\w -]*+\))*+\)")
+_PLAIN_TERM = re.compile(r"([^ ()]+)|\(([^)]*)\)")
 
 
 class _Builder(TermBuilder):
@@ -28,7 +38,7 @@ def parse_steps(span: Span) -> list[Action]:
     """The steps in the order printed. Each `start` is the step's label, be it a time or not."""
     source, steps = span.source, []
     check_length(source, span.line, source.text.count(")\n", span.start, span.end))
-    for label, call, tail in parse(span, "sequential_plan", _Builder):
+    for label, call, tail in _plain_lines(span.text) or parse(span, "sequential_plan", _Builder):
         line, duration, cost = span.line + call.line - 1, None, None
         if tail:
             if not (figures := compiled(_FIGURES).fullmatch(tail)):
@@ -41,6 +51,21 @@ def parse_steps(span: Span) -> list[Action]:
         if (step.start is None) != (steps[0].start is None):
             cause = "damaged line in a plan: some steps are numbered and others are not"
             raise source.error(cause, step.line)
+    return steps
+
+
+def _plain_lines(text: str) -> list[tuple[None, Call, None]]:
+    """Most plans are lines of plain words. Those take less time than building the parser does."""
+    steps = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if _PLAIN_LINE.fullmatch(line):
+            terms = tuple(
+                word_term(word) if word else terms_of(inner.split())
+                for word, inner in _PLAIN_TERM.findall(line, 1)
+            )
+            steps.append((None, Call(terms, number), None))
+        elif line:
+            return []
     return steps
 
 

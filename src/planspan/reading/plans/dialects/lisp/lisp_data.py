@@ -1,5 +1,7 @@
 """A printed Lisp value as nested lists of words."""
 
+import functools
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, TypeAlias
 
@@ -23,20 +25,26 @@ class Items(list["Datum"]):
 Datum: TypeAlias = Items | str
 
 
+def _items(data: Iterable[Datum], opening: Token) -> Items:
+    items = Items(data)
+    items.line = opening.line or 1
+    return items
+
+
 class _Builder(Transformer[Token, Any]):
-    def flat(self, parts: list[Any]) -> Items:
-        items = Items(parts[0][1:-1].split())
-        items.line = parts[0].line
-        return items
+    def flat(self, parts: list[Token]) -> Items:
+        return _items(parts[0][1:-1].split(), parts[0])
+
+    def leaf(self, parts: list[Token]) -> Items:
+        cost, *step, position = parts[0].replace("(", " ").replace(")", " ").split()
+        return _items((cost, _items(step, parts[0]), position), parts[0])
 
     def nested(self, parts: list[Any]) -> Items:
-        items = Items(part.value if isinstance(part, Token) else part for part in parts[1:])
-        items.line = parts[0].line
-        return items
+        return _items((x.value if isinstance(x, Token) else x for x in parts[1:]), parts[0])
 
 
 def parse_list(span: Span) -> Items:
-    value: Items = parse(span, "lisp_value", _Builder)
+    value: Items = parse(span, "lisp_value", _Builder, lexer="basic")
     return value
 
 
@@ -58,11 +66,14 @@ def is_step(datum: Datum) -> bool:
 
 
 def number_in(datum: Datum) -> Decimal | None:
-    if not isinstance(datum, str):
-        return None
-    if compiled(NUMBER).fullmatch(datum):
-        return Decimal(datum)
-    value = word_term(datum)
+    return _number(datum) if isinstance(datum, str) else None
+
+
+@functools.lru_cache(maxsize=2**10)
+def _number(word: str) -> Decimal | None:
+    if compiled(NUMBER).fullmatch(word):
+        return Decimal(word)
+    value = word_term(word)
     return Decimal(str(float(value))) if isinstance(value, int | float) else None
 
 
