@@ -88,6 +88,13 @@ def test_continuous_laws_follow_their_closed_forms(sample, tree, truth):
     assert stats.ks_1samp(sample(tree), truth.cdf).statistic <= MARGIN
 
 
+def test_a_law_of_many_values_is_drawn_by_its_masses(sample):
+    times, masses = np.sqrt(np.arange(60)), np.arange(1, 61) / 1830
+    found = sample(task(pmf(zip(times, masses, strict=True))))
+    assert np.isin(found, times).all()
+    assert abs(found.searchsorted(times, side="right") / RUNS - masses.cumsum()).max() <= MARGIN
+
+
 def test_draws_that_share_a_random_number_are_independent(sample):
     digits = sequence(*(uniform(0, 9 * 10**place) for place in range(9)))
     found = sample(digits).astype(np.int64)
@@ -103,10 +110,10 @@ def test_a_seed_gives_the_same_runs(sample):
 
 
 def test_each_lane_is_numpys_generator():
-    state = compiled_runs.seeded_lanes(np.random.default_rng(0))
+    state = np.random.default_rng(0).integers(2**64, size=(4, 32), dtype=np.uint64)
     reference = np.random.SFC64()
     reference.state = {**reference.state, "state": {"state": state[:, 5].copy()}}
-    fractions = np.empty(compiled_runs.LANES)
+    fractions = np.empty(32)
     for bits in reference.random_raw(50):
         compiled_runs.next_fractions(state, fractions)
         assert fractions[5] == (int(bits) >> 12) / 2**52
@@ -117,8 +124,10 @@ def test_an_alias_table_keeps_every_mass(seed):
     generator = np.random.default_rng(seed)
     count = generator.integers(1, 60)
     masses = generator.dirichlet([generator.choice((0.05, 1, 1e9))] * count)
-    table = compiled_runs.alias_table(Histogram(np.arange(count, dtype=float), 0 * masses, masses))
-    kept = np.bincount(table[:, 3].astype(int), 1 - table[:, 0], count) + table[:, 0]
+    zeros = np.zeros(count)
+    table = compiled_runs.alias_table(Histogram(np.arange(float(count)), zeros, zeros, masses))
+    aliases, thresholds = table[:, 0, 0].astype(int), table[:, 0, 3]
+    kept = np.bincount(aliases, 1 - thresholds, count) + thresholds
     assert kept / count == pytest.approx(masses, abs=1e-14)
 
 
@@ -133,8 +142,19 @@ def test_an_alias_table_keeps_every_mass(seed):
     ],
 )
 def test_a_table_is_as_close_to_its_law_as_it_says(law):
-    (starts, widths, masses), error = histogram_of(law, 1e-7)
-    assert error <= 1e-7
-    for share in (0, 0.1, 0.3, 0.5, 0.8):
-        truth = 1 - law.law.sf(starts + share * widths) / law.law.sf(law.low)
-        assert abs(masses.cumsum() - (1 - share) * masses - truth).max() <= error
+    cells, error = histogram_of(law, 1e-7)
+    shares = np.linspace(0, 1, 11)
+    truth = 1 - law.law.sf(cells.times_at(shares)) / law.law.sf(law.low)
+    found = cells.masses.cumsum()[:, None] - np.outer(cells.masses, 1 - shares)
+    assert abs(found - truth).max() <= error <= 1e-7
+
+
+def test_the_compiled_code_draws_what_its_table_says(monkeypatch):
+    monkeypatch.setattr(makespans, "_WORTH_COMPILING", 0)
+    law = triangular(1, 2, 5)
+    cells = Histogram(*np.array([[1, 2], [1, 3], [1, -0.5], [0.25, 0.75]], float))
+    monkeypatch.setattr(makespans, "histogram_of", lambda *_: (cells, 0.0))
+    found = np.sort(makespans.sampled_makespans(as_graph(task(law)), (), RUNS, 0).makespans)
+    shares = np.linspace(0, 1, 11)
+    expected = np.append(0.25 * shares, 0.25 + 0.75 * shares)
+    assert abs(found.searchsorted(cells.times_at(shares).ravel()) / RUNS - expected).max() <= MARGIN

@@ -19,7 +19,10 @@ from planspan.engine.sampling.programs import Program
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 # Runs made at once. Fewer spend their time between loops, and more leave the first-level cache.
-LANES = 256
+_LANES = 256
+# Tables of more bytes than this leave the second-level cache too. Then it pays to draw many times
+# from each one while it is there.
+_CACHED_TABLES, _MANY_LANES = 2**19, 4096
 # Draws in one call, which Ctrl-C cannot interrupt: a few hundredths of a second.
 _CALL_DRAWS = 2**26
 _ONE_BITS = np.uint64(0x3FF << 52)
@@ -52,35 +55,35 @@ def _wide_vectors(_: Any) -> tuple[Any, Any]:
 _prefer_wide_vectors = cast(Callable[[], None], intrinsic(_wide_vectors))
 
 
-def seeded_lanes(generator: np.random.Generator) -> NDArray[np.uint64]:
-    """The four words of each lane's state, drawn at random: the streams then never meet."""
-    return generator.integers(2**64, size=(4, LANES), dtype=np.uint64)
-
-
-def fill(makespans: Floats, program: Program, state: NDArray[np.uint64]) -> None:
+def fill(makespans: Floats, program: Program, generator: np.random.Generator) -> None:
     """Write the makespans of as many independent runs as fit."""
-    instructions, cells, row_count, offset, _ = program
+    instructions, tables, row_count, offset, _ = program
     if not len(instructions):
         makespans[:] = offset
         return
-    rows = _aligned(row_count + 1)
-    stride = LANES * max(_CALL_DRAWS // (LANES * len(instructions)), 1)
+    lanes = min(_LANES if tables.nbytes <= _CACHED_TABLES else _MANY_LANES, len(makespans))
+    # With all four words of each state drawn at random, the lanes' streams never meet.
+    state = generator.integers(2**64, size=(4, lanes), dtype=np.uint64)
+    rows = _aligned(row_count + 1, lanes)
+    stride = lanes * max(_CALL_DRAWS // (lanes * len(instructions)), 1)
     for done in range(0, len(makespans), stride):
-        _run(instructions, cells, state, rows[1:], rows[0], offset, makespans[done : done + stride])
+        _run(
+            instructions, tables, state, rows[1:], rows[0], offset, makespans[done : done + stride]
+        )
 
 
-def _aligned(count: int) -> Floats:
+def _aligned(count: int, lanes: int) -> Floats:
     """Rows of zeros that start on a cache line."""
-    space = np.zeros(count * LANES + 8)
+    space = np.zeros(count * lanes + 8)
     start = -space.ctypes.data % 64 // 8
-    return space[start : start + count * LANES].reshape(count, LANES)
+    return space[start : start + count * lanes].reshape(count, lanes)
 
 
 @_compiled
 def next_fractions(state: NDArray[np.uint64], fractions: Floats) -> None:
     """Step each lane's generator, and make its top 52 bits a fraction in `[0, 1)`."""
     _prefer_wide_vectors()
-    for lane in range(LANES):
+    for lane in range(len(fractions)):
         a, b, c, counter = state[0, lane], state[1, lane], state[2, lane], state[3, lane]
         bits = a + b + counter
         state[0, lane] = b ^ (b >> np.uint64(11))
@@ -91,9 +94,26 @@ def next_fractions(state: NDArray[np.uint64], fractions: Floats) -> None:
 
 
 @_compiled
+def _add_from_table(
+    times: Floats, fractions: Floats, table: Floats, choices: float, places: NDArray[np.uint32]
+) -> None:
+    """Add a draw from a flat `alias_table` to each time. Short loops overlap their loads."""
+    _prefer_wide_vectors()
+    for k in range(len(times)):
+        scaled = fractions[k] * choices
+        places[k], fractions[k] = 8 * np.int32(scaled), scaled - np.floor(scaled)
+    for k in range(len(times)):
+        places[k] += 4 * (fractions[k] < table[places[k] + 3])
+    for k in range(len(times)):
+        at = places[k]
+        past = fractions[k] - table[at + 3]
+        times[k] += table[at] + past * (table[at + 1] + past * table[at + 2])
+
+
+@_compiled
 def _run(
     instructions: NDArray[np.void],
-    cells: Floats,
+    tables: Floats,
     state: NDArray[np.uint64],
     rows: Floats,
     fractions: Floats,
@@ -101,7 +121,9 @@ def _run(
     makespans: Floats,
 ) -> None:
     _prefer_wide_vectors()
-    for done in range(0, len(makespans), LANES):
+    lanes = len(fractions)
+    places = np.empty(lanes, np.uint32)
+    for done in range(0, len(makespans), lanes):
         for index in range(len(instructions)):
             each = instructions[index]
             out, a, b, source = each["out"], each["first"], each["second"], each["source"]
@@ -109,51 +131,56 @@ def _run(
             if each["is_fresh"]:
                 next_fractions(state, fractions)
             if kind == Kind.EVEN and a == b:
-                for k in range(LANES):
+                for k in range(lanes):
                     scaled = fractions[k] * choices
                     whole = np.floor(scaled)
                     fractions[k] = scaled - whole
                     rows[out, k] = rows[a, k] + whole * step
             elif kind == Kind.EVEN:
-                for k in range(LANES):
+                for k in range(lanes):
                     scaled = fractions[k] * choices
                     whole = np.floor(scaled)
                     fractions[k] = scaled - whole
                     rows[out, k] = max(rows[a, k], rows[b, k] + lag) + whole * step
             else:
-                for k in range(LANES):
+                for k in range(lanes):
                     rows[out, k] = max(rows[a, k], rows[b, k] + lag)
             if kind == Kind.UNIFORM:
-                for k in range(LANES):
+                for k in range(lanes):
                     rows[out, k] += fractions[k] * step
             elif kind == Kind.SHARED:
-                for k in range(LANES):
+                for k in range(lanes):
                     rows[out, k] += rows[source, k]
+            elif kind == Kind.STEPS:
+                for at in range(source, source + 2 * int(choices), 2):
+                    level, rise = tables[at], tables[at + 1]
+                    for k in range(lanes):
+                        rows[out, k] += rise if fractions[k] >= level else 0.0
             elif kind == Kind.TABLE:
-                for k in range(LANES):
-                    scaled = fractions[k] * choices
-                    slot = np.uint32(scaled)
-                    rest, cell = scaled - slot, source + slot
-                    is_alias = np.uint32(rest >= cells[cell, 0])
-                    rest -= cells[cell, 0] * is_alias
-                    column = np.uint32(1) + is_alias + is_alias
-                    rows[out, k] += cells[cell, column] + rest * cells[cell, column + np.uint32(1)]
+                _add_from_table(rows[out], fractions, tables[source:], choices, places)
         last = instructions[-1]["out"]
-        for k in range(min(LANES, len(makespans) - done)):
+        for k in range(min(lanes, len(makespans) - done)):
             makespans[np.uint64(done + k)] = rows[last, k] + offset
 
 
 def alias_table(histogram: Histogram) -> Floats:
     """Walker's alias table, measured from the first start.
 
-    Each row is equally likely, and parts its fractions at a threshold between two cells. Its
-    columns are the threshold, then the start and the slope for either side.
+    Each row is equally likely, and parts its fractions between two cells: an alias from some
+    threshold on, and its own below that. Each side holds the three coefficients of the time as a
+    polynomial in how far the fraction is past the side's beginning, and then that beginning.
     """
-    starts, widths, masses = histogram
+    starts, widths, bends, masses = histogram
     shares, aliases = _paired(masses * (len(masses) / masses.sum()))
-    starts, least = starts - starts[0], np.finfo(float).eps
-    own, other = widths / np.maximum(shares, least), widths[aliases] / np.maximum(1 - shares, least)
-    return np.column_stack((shares, starts, own, starts[aliases], other))
+
+    def side(cells: NDArray[np.intp], begins: Floats, lengths: Floats) -> Floats:
+        lengths = np.maximum(lengths, np.finfo(float).eps)
+        slopes, bend = widths[cells] / lengths, bends[cells]
+        columns = starts[cells] - starts[0], slopes * (1 + bend), -slopes * bend / lengths, begins
+        return np.column_stack(columns)
+
+    own = side(np.arange(len(masses)), np.zeros(len(masses)), shares)
+    return np.stack((side(aliases, shares, 1 - shares), own), axis=1)
 
 
 @_compiled
@@ -167,7 +194,7 @@ def _paired(shares: Floats) -> tuple[Floats, NDArray[np.intp]]:
             while donor < count and shares[donor] <= 1:
                 donor += 1
             if donor == count:  # what is missing is round-off
-                return shares, aliases
+                return np.minimum(shares, 1.0), aliases
             aliases[short] = donor
             shares[donor] -= 1 - shares[short]
             short = donor

@@ -22,7 +22,7 @@ from planspan.engine.translation.dependence import worlds
 # continuous laws. Twice in all: keeping only some of the sorted runs. That leaves a little spare.
 _MARGIN, _TABLES, _THINNING = 0.485, 0.0095, 0.005
 # Of each batch of `MAX_RUNS` runs a part is kept, and with more batches those parts grow large.
-MOST_RUNS = 40 * MAX_RUNS
+MOST_RUNS = 16 * MAX_RUNS
 
 
 class _Ranks(NamedTuple):

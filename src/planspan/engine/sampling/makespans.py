@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from planspan.core.bands import Floats
-from planspan.core.distributions import Continuous, Discrete, Independent
+from planspan.core.distributions import Discrete, Independent
 from planspan.core.scenarios import ScenarioTable
-from planspan.core.scipy_laws import family_of
 from planspan.core.tasks import TaskGraph
-from planspan.engine.sampling.drawing import Drawing, Kind, even_drawing, histogram_of
+from planspan.engine.sampling.drawing import Drawing, Kind, histogram_of, simple_drawing
 from planspan.engine.sampling.programs import program_of
 from planspan.engine.sampling.runs import Seed, finish_times, sampled_durations, sampled_worlds
 
@@ -58,7 +57,7 @@ def _compiled_sample(
     """
     from planspan.engine.sampling import compiled_runs
 
-    makespans, state = np.empty(runs), compiled_runs.seeded_lanes(generator)
+    makespans = np.empty(runs)
     share = tolerance / max(sum(not isinstance(t.duration, Discrete) for t in graph.tasks), 1)
     by_value: dict[Independent, Drawing] = {}
     by_identity: dict[int, Drawing] = {}  # saves hashing a long duration once per task
@@ -70,7 +69,7 @@ def _compiled_sample(
                     by_value[law] = _drawing(law, share)
                 by_identity[id(law)] = by_value[law]
         program = program_of(graph, world, by_identity)
-        compiled_runs.fill(makespans[done : done + count], program, state)
+        compiled_runs.fill(makespans[done : done + count], program, generator)
         done, error = done + count, max(error, program.error)
     return Sample(makespans, error)
 
@@ -78,12 +77,9 @@ def _compiled_sample(
 def _drawing(duration: Independent, tolerance: float) -> Drawing:
     from planspan.engine.sampling.compiled_runs import alias_table
 
-    if isinstance(duration, Discrete) and (even := even_drawing(duration)):
-        return even
-    if isinstance(duration, Continuous) and family_of(duration.law) == "uniform":
-        reach = duration.high - duration.low
-        return Drawing(Kind.UNIFORM, duration.low, reach, step=reach)
+    if simple := simple_drawing(duration):
+        return simple
     histogram, error = histogram_of(duration, tolerance)
     low, high = float(histogram.starts[0]), float(histogram.starts[-1] + histogram.widths[-1])
-    cells = alias_table(histogram)
-    return Drawing(Kind.TABLE, low, high - low, len(cells), cells=cells, error=error)
+    table = alias_table(histogram)
+    return Drawing(Kind.TABLE, low, high - low, len(table), table=table.ravel(), error=error)

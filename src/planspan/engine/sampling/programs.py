@@ -33,12 +33,12 @@ _MEMORY = 64
 class Program(NamedTuple):
     """The makespan is `offset` plus the row that the last instruction writes.
 
-    Its CDF is within `error` of the true one. Row 0 holds zeros. `source` is where a law starts
-    in `cells`, or the row that holds a shared time.
+    Its CDF is within `error` of the true one. Row 0 holds zeros. `source` is where a law's table
+    starts in `tables`, or the row that holds a shared time.
     """
 
     instructions: NDArray[np.void]
-    cells: Floats
+    tables: Floats
     rows: int
     offset: float
     error: float
@@ -145,7 +145,7 @@ def _assembled(instructions: Mapping[int, _Instruction], offset: float) -> Progr
     last_reader = {read: value for value, each in instructions.items() for read in each.inputs}
     rows, free, row_count = {0: 0}, list[int](), 1
     records, tables = [], dict[int, tuple[int, Floats]]()
-    cell_count, outcomes, error = 0, np.inf, 0.0
+    table_size, outcomes, error = 0, np.inf, 0.0
     for value, instruction in instructions.items():
         first, second, lag, drawing, shared = instruction
         # The row written is never one that is read, or the compiled loop would not be vectorized.
@@ -153,11 +153,11 @@ def _assembled(instructions: Mapping[int, _Instruction], offset: float) -> Progr
         row_count = max(row_count, rows[value] + 1)
         free += [rows[read] for read in instruction.inputs if read and last_reader[read] == value]
         source = rows[shared]
-        if drawing.cells is not None:
-            if id(drawing.cells) not in tables:
-                tables[id(drawing.cells)] = cell_count, drawing.cells
-                cell_count += len(drawing.cells)
-            source = tables[id(drawing.cells)][0]
+        if drawing.table is not None:
+            if id(drawing.table) not in tables:
+                tables[id(drawing.table)] = table_size, drawing.table
+                table_size += len(drawing.table)
+            source = tables[id(drawing.table)][0]
         needs = drawing.choices if drawing.kind == Kind.EVEN else _MOST_OUTCOMES
         is_fresh = False
         if drawing.kind not in (Kind.NOTHING, Kind.SHARED):
@@ -168,5 +168,5 @@ def _assembled(instructions: Mapping[int, _Instruction], offset: float) -> Progr
             )
         places = rows[value], rows[first], rows[second], drawing.kind, source, is_fresh
         records.append((*places, lag, drawing.choices, drawing.step))
-    cells = np.concatenate([cells for _, cells in tables.values()] or [np.empty((0, 5))])
-    return Program(np.array(records, INSTRUCTION), cells, row_count, offset, error)
+    joined = np.concatenate([np.empty(0), *(table for _, table in tables.values())])
+    return Program(np.array(records, INSTRUCTION), joined, row_count, offset, error)
