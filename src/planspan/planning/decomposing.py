@@ -6,7 +6,7 @@ is loose about the moment at which SHOP picks a method and about `:immediate` ta
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from planspan.core.printed import Action, Decomposition, PrintedPlan
@@ -33,6 +33,8 @@ from planspan.reading.domains.definitions import TRUE, Branch, Domain, Network, 
 
 # A search has stalled after this much work without getting further. Only speed depends on it.
 PATIENCE = 30_000
+# What part of the budget goes to naming a task left undone, by what would be gained.
+_FOR_A_VERDICT, _FOR_A_MESSAGE = 4, 16
 
 _NO_DECOMPOSITION = "no decomposition of the problem's tasks yields this plan"
 _SEARCH = "the search for a decomposition"
@@ -40,24 +42,34 @@ _SEARCH = "the search for a decomposition"
 
 def decomposed(plan: PrintedPlan, problem: Problem, run: Replay, budget: int) -> Finding:
     """The finding for a plan whose every step can `run`."""
-    assert problem.tasks
-    world = run.world
-    if not plan.hierarchy:
-        world = replace(world, domain=without_left_recursion(world.domain))
-    lookahead = Lookahead(plan.actions, world, run.history.changed_predicates)
-    question = Question(plan.actions, problem.tasks, world, lookahead)
-    finding, search = _recovered(question, plan, problem, run, PATIENCE)
-    if finding and finding.runs:
-        return finding
-    if malformed := [doubt for doubt in search.doubts if isinstance(doubt, MalformedError)]:
-        return Finding("undecided", doubts=tuple(malformed))
+    tries = []
+    for question in _questions(plan, problem, run):
+        finding, search = _recovered(question, plan, problem, run, PATIENCE)
+        if finding and finding.runs:
+            return finding
+        if malformed := [doubt for doubt in search.doubts if isinstance(doubt, MalformedError)]:
+            return Finding("undecided", doubts=tuple(malformed))
+        tries.append((question, search))
+        if finding:
+            break
+    question, search = max(reversed(tries), key=lambda each: each[1].deepest)
     # Naming a task left undone is far cheaper than ruling out every decomposition, so that is
     # tried as soon as the search stalls.
-    if undone := _task_left_undone(question, search, budget):
+    if undone := _task_left_undone(question, search, budget // (_FOR_A_MESSAGE if finding else _FOR_A_VERDICT)):
         return undone
     if not finding:
         finding, search = _recovered(question, plan, problem, run, math.inf)
     return finding or given_up(_SEARCH, budget)
+
+
+def _questions(plan: PrintedPlan, problem: Problem, run: Replay) -> Iterator[Question]:
+    """The same question in other words, for when the search stalls on the first."""
+    assert problem.tasks
+    domain = run.world.domain
+    for each in dict.fromkeys([domain, domain if plan.hierarchy else without_left_recursion(domain)]):
+        world = replace(run.world, domain=each)
+        lookahead = Lookahead(plan.actions, world, run.history.changed_predicates)
+        yield Question(plan.actions, problem.tasks, world, lookahead)
 
 
 def with_hidden_steps(
@@ -139,7 +151,8 @@ def _emulated(
             assert finding.tree
             costs = tuple(cost for point, cost in enumerate(run.costs) if point not in hidden)
             tree = without_steps(finding.tree, steps, hidden)
-            return replace(finding, tree=tree, costs=costs, supplied=hidden)
+            whole = replace(plan, actions=tuple(steps), hierarchy=finding.tree) if hidden else None
+            return replace(finding, tree=tree, costs=costs, supplied=hidden, completed=whole)
     cause = f"{_NO_DECOMPOSITION}, whatever !! steps it hides" if hides else _NO_DECOMPOSITION
     return replace(stuck(cause, search.deepest, plan.actions), doubts=tuple(search.doubts))
 
@@ -166,7 +179,7 @@ def _task_left_undone(question: Question, failed: Search, budget: int) -> Findin
     """Names a top-level task that no choice among the plan's actions carries out."""
     bindings, subtasks = question.world.bindings, question.tasks.network.subtasks
     mark, left = bindings.mark(), bindings.budget
-    bindings.budget = budget // 4
+    bindings.budget = budget
     try:
         tasks = {
             place: bindings.sketch(subtask.term, {})

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from planspan.core.printed import Action, Decomposition
+from planspan.core.printed import Action, Decomposition, PrintedPlan
 from planspan.planning.execution.footprints import Footprint
 from planspan.planning.logic.backtracking import UnevaluableError
 
@@ -15,7 +15,8 @@ class Finding:
 
     A plan that `runs` is valid, or would be if the `doubts` came out its way. It has `footprints`,
     `costs` and, if the problem has tasks, a `tree`. That is the printed tree, if there is one and
-    it is `as_printed`. The footprints include those of hidden steps, at the places `supplied`.
+    it is `as_printed`. The footprints include those of hidden steps, at the places `supplied`,
+    and the plan and tree with those steps in them are `completed`.
 
     A plan on which the check `gave_up` `looks_invalid` if a step uses up a fact that is not there.
     """
@@ -29,6 +30,7 @@ class Finding:
     looks_invalid: bool = False
     costs: tuple[float | None, ...] = ()
     supplied: frozenset[int] = frozenset()
+    completed: PrintedPlan | None = None
     doubts: tuple[UnevaluableError, ...] = ()
     runs: bool = False
     gave_up: bool = False

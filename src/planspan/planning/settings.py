@@ -15,7 +15,7 @@ from planspan.planning.execution.footprints import Footprint, possible_footprint
 from planspan.planning.findings import Finding
 from planspan.planning.htn.fitting import fitted
 from planspan.planning.htn.tree_walks import bottom_up
-from planspan.planning.temporal.timelines import Timeline
+from planspan.planning.temporal.event_uses import Timeline
 from planspan.planning.temporal.verdicts import check_temporal, is_temporal
 from planspan.reading.domains.definitions import Domain, Problem, conjuncts, place_of
 from planspan.reading.domains.locating import is_lisp, problem_names, read_domain, read_problem

@@ -11,7 +11,7 @@ nothing and grows until the search is complete.
 
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from planspan.core.printed import Action, Decomposition
@@ -249,7 +249,8 @@ class Emulation(Backtracker):
             outcomes(ways, self._world, point, self._protections, self.doubts)
         ):
             self._agenda.begin(item, point)
-            self._record(action, outcome, is_hidden)
+            arguments = tuple(blanked(bindings.resolve(each)) for each in task[1:])
+            self._record(replace(action, arguments=arguments), outcome, is_hidden)
             yield self._finish(item, run, is_hidden)
 
     def _record(self, action: Action, outcome: Outcome, is_hidden: bool) -> None:

@@ -58,9 +58,8 @@ def _first_subtask(method: Method) -> tuple[Template, ...]:
 def _is_left_recursive(method: Method) -> bool:
     """Whether the method's own task comes before all of its other subtasks."""
     network = method.branches[0].network
-    waiting = {later for _, later in network.ordering}
     is_own = predicate_of(_first_subtask(method)) == method.head[0]
-    return is_own and len(waiting) == len(network.subtasks) - 1 > 0
+    return is_own and len(network.subtasks) > 1 and network.has_one_first
 
 
 def _rewritten(name: str, recursive: list[Method], others: list[Method]) -> dict[str, list[Method]]:

@@ -300,7 +300,8 @@ class Search(Backtracker):
         self._note_rivals(item)
         points, positions = range(earliest, position + 1), range(position, end)
         is_refused = printed is not None
-        for frame in self._reducer.frames(item, self._agenda, points, positions, printed):
+        first = self._question.actions[position] if end > position else None
+        for frame in self._reducer.frames(item, self._agenda, points, positions, printed, first):
             is_refused = False
             if frame.checked < position and self._world.domain.is_shop:
                 self.trail.set(self, "is_loose", True)

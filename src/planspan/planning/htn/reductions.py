@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from planspan.core.printed import Decomposition
+from planspan.core.printed import Action, Decomposition
 from planspan.core.terms import term_text
 from planspan.planning.htn.agenda import Agenda, Frame, Item
-from planspan.planning.htn.lookahead import Lookahead, is_task
+from planspan.planning.htn.lookahead import Lookahead, is_task, operator_name
 from planspan.planning.logic.backtracking import UnevaluableError
 from planspan.planning.logic.patterns import is_ground
 from planspan.planning.logic.proving import Proof, World
@@ -42,10 +42,12 @@ class Reducer:
         points: range,
         positions: range,
         printed: Decomposition | None = None,
+        first: Action | None = None,
     ) -> Iterator[Frame]:
         """Opens, in turn, each different way in which a method applies to the item.
 
         Its precondition holds at one of `points`, and its actions are among `positions`.
+        If it must begin with the action `first`, that may spare a search for the variables.
         """
         bindings, position, end = self._bindings, positions.start, positions.stop
         task = agenda.pattern(item)
@@ -57,6 +59,8 @@ class Reducer:
         ):
             scope: Scope = {}
             if not bindings.unify(bindings.build(method.head, scope), item.task):
+                continue
+            if first and not self._may_begin_with(first, method, scope):
                 continue
             for frame in bindings.each(self._applicable(method, item, scope, points)):
                 try:
@@ -120,6 +124,16 @@ class Reducer:
         for task in tasks:
             bindings.unify(task, opened(lookahead.narrowed(blanked(bindings.resolve(task)))))
         return list(map(bindings.resolve, tasks))
+
+    def _may_begin_with(self, action: Action, method: Method, scope: Scope) -> bool:
+        """Binds the variables of an HDDL method that begins with an action of its own."""
+        domain, network = self._world.domain, method.branches[0].network
+        if domain.is_shop or not network.has_one_first:
+            return True
+        task = self._bindings.build(network.subtasks[0].term, scope)
+        if not operator_name(blanked(task), domain):
+            return True
+        return self._bindings.unify(task, (action.name, *map(opened, action.arguments)))
 
     def _named(self, methods: Sequence[Method], printed: Decomposition | None) -> Sequence[Method]:
         if not printed or printed.method not in self._labels:

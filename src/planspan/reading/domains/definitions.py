@@ -188,6 +188,11 @@ class Network:
     subtasks: tuple[Subtask, ...] = ()
     ordering: tuple[Edge, ...] = ()
 
+    @property
+    def has_one_first(self) -> bool:
+        """Whether the first subtask comes before all the others."""
+        return len({later for _, later in self.ordering}) == len(self.subtasks) - 1
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Branch:
