@@ -209,6 +209,7 @@ def test_an_option_with_effect_is_not(line):
         ("analyze coin.json --resource cost --time-unit h", "not --time-unit"),
         ("analyze one.plan --plot a.svg --report a.svg", "would replace"),
         ("rank one.plan --report one.plan", "would replace"),
+        ("analyze runs", "use rank or batch"),
         ("rank runs --focus", "needs a --deadline"),
         ("batch runs -o out.csv --focus", "needs a --deadline"),
         ("batch runs -o out.csv --worker-wait 5", "needs a --scheduler"),

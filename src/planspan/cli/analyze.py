@@ -71,7 +71,7 @@ def analyze(
     report: options.ReportOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Bound a plan's makespan, and the probability that it meets a deadline."""
+    """Bound a plan's makespan, and its chance of meeting a deadline."""
     question = Question(deadline or limit or [], quantile or [], threshold, cdf, resource)
     _check_question(ctx, question)
     options.check_standard_input(plan, model, problem, domain)

@@ -52,7 +52,7 @@ def rank(
     report: options.ReportOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Order plans by their chance of meeting a deadline, or by a quantile.
+    """Order plans by their chance at a deadline, or by a quantile.
 
     The first --deadline orders them. Without one, the first --quantile does, 0.95 by default.
     """

@@ -7,14 +7,14 @@ from typer import Context, Option
 
 from planspan.cli import options
 from planspan.cli.shared import unused
-from planspan.cli.shared.plans import plans_in, problem_file
+from planspan.cli.shared.plans import plans_in, problem_file, read_plan_file
 from planspan.core.distributions import fixed
 from planspan.core.duration_model import Entry, Model
 from planspan.core.plans import activities_of
 from planspan.reading.models.model_files import read_model
 from planspan.reading.plans import read_plans
 from planspan.reading.task_files import is_task_file
-from planspan.reading.text import Source, read_source
+from planspan.reading.text import Source
 from planspan.report.terminal.overview import print_overview
 from planspan.report.terminal.printing import make_console, plain, print_notice
 from planspan.report.terminal.status_line import working
@@ -46,7 +46,7 @@ def show(
     otherwise the timelines.
     """
     options.check_standard_input(plan, model, problem, domain)
-    text = read_source(plan)
+    text = read_plan_file(plan)
     with working(f"reading {plan}"):
         problem = problem_file(text, problem)
         inputs = read_inputs(model, problem, domain, order, problem_name, spread, time_unit)

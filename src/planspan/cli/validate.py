@@ -10,7 +10,7 @@ from typer import Exit, Option
 
 from planspan import validating
 from planspan.cli.options import JsonOption, PlanArgument, ProblemNameOption, check_standard_input
-from planspan.cli.shared.plans import problem_file
+from planspan.cli.shared.plans import problem_named
 from planspan.reading.text import read_source
 from planspan.report.terminal.printing import plain, print_json, print_notice
 from planspan.report.terminal.status_line import working
@@ -36,8 +36,7 @@ def validate(
     Exits with 1 unless every plan in the file is certainly valid.
     """
     check_standard_input(plan, domain, problem)
-    if os.path.isdir(problem):
-        problem = problem_file(read_source(plan), problem) or problem
+    problem = problem_named(plan, problem) or problem
     with nullcontext() if plan == "-" and sys.stdin.isatty() else working(f"checking {plan}"):
         found = validating.validate(plan, domain=domain, problem=problem, problem_name=problem_name)
     if os.path.isfile(plan) and os.path.isfile(problem):  # a pipe cannot be read again

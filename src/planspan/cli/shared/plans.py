@@ -1,5 +1,7 @@
 """From the options of a command to the plans of one file."""
 
+import os
+
 from typer import Context
 
 from planspan.cli.shared.unused import warn_unused_by_plans
@@ -26,11 +28,17 @@ def load_plans(
     time_unit: str | None = None,
 ) -> list[Plan]:
     """`load` with what commands add: `--problem DIR`, and warnings about what goes unused."""
-    text = read_source(path)
+    text = read_plan_file(path)
     with working(f"reading {path}"):
         chosen = problem_file(text, problem)
         inputs = read_inputs(model, chosen, domain, order, problem_name, spread, time_unit)
         return plans_in(ctx, text, inputs)
+
+
+def read_plan_file(path: str) -> Source:
+    if path != "-" and os.path.isdir(path):
+        raise PlanspanError("this is a directory; name a plan in it, or use rank or batch", path)
+    return read_source(path)
 
 
 def plans_in(ctx: Context, text: Source, inputs: Inputs) -> list[Plan]:
@@ -47,15 +55,24 @@ def plans_in(ctx: Context, text: Source, inputs: Inputs) -> list[Plan]:
 
 def problem_file(plan: Source | None, problem: str | None) -> str | None:
     """The file that `--problem` names or, in the directory that it names, the plan's problem."""
+    if plan is not None and is_task_file(plan):
+        return split_problem(problem)[0]
+    try:
+        return problem_named(None if plan is None else plan.name, problem)
+    except PlanspanError:
+        if plan is not None:
+            read_plans(plan)  # a file that is no plan should be called that
+        raise
+
+
+def problem_named(path: str | None, problem: str | None) -> str | None:
+    """`problem_file` for a file that need be no plan, such as a log."""
     file, directory = split_problem(problem)
     if directory is None:
         return file
-    if plan is None or plan.name == "-":
+    if path is None or path == "-":
         cause = "a directory pairs plans with problems by name, and here no plan has a name"
         raise PlanspanError(f"{cause}; give --problem a file", directory)
-    if found := Pairing(directory).pair(plan).problem:
+    if found := Pairing(directory).problem_of(path):
         return found.name
-    if is_task_file(plan):
-        return None
-    read_plans(plan)  # a file that is no plan should be called that
-    raise PlanspanError(f"{directory} holds no problem of this plan's name", plan.name)
+    raise PlanspanError(f"{directory} holds no problem of this name; give --problem a file", path)
