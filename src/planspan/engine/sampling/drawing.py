@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planspan.core.bands import Floats
-from planspan.core.distributions import Continuous, Discrete, Independent
+from planspan.core.distributions import Continuous, Independent
 from planspan.core.limits import MAX_POINTS
 from planspan.core.scipy_laws import family_of
 from planspan.engine.expression.continuous import Smooth, cell_masses, truncated

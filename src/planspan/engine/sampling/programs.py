@@ -4,6 +4,7 @@ Fixed tasks cost nothing: a finish time is a row plus an offset, and they only a
 Constraints that can never bind are dropped, and a row is used again once nothing reads it.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
@@ -91,8 +92,8 @@ class _Builder:
     def __init__(self) -> None:
         self._instructions = [_Instruction(0, 0, 0.0, _NOTHING)]
         self._lows, self._highs = [0.0], [0.0]
-        # For each value, by how much it certainly exceeds some earlier ones.
-        self._leads: list[dict[int, float]] = [{0: 0.0}]
+        # For each recent value, by how much it certainly exceeds some earlier ones.
+        self._leads: defaultdict[int, dict[int, float]] = defaultdict(dict)
 
     def after(self, awaited: Iterable[_Time], drawing: Drawing, shared: int = 0) -> _Time:
         """The finish of a task that starts at the latest of `awaited`."""
@@ -118,7 +119,7 @@ class _Builder:
         floor = self._lows[kept[0].value] + kept[0].offset
         for value, offset in times[1:]:
             if self._highs[value] + offset > floor and not any(
-                self._leads[other].get(value, -np.inf) + lead >= offset
+                other == value or self._leads[other].get(value, -np.inf) + lead >= offset
                 for other, lead in kept[:_MEMORY]
             ):
                 kept.append(_Time(value, offset))
@@ -129,11 +130,12 @@ class _Builder:
         value, lag = len(self._instructions), second.offset - first.offset
         times, leads = {(first.value, 0.0), (second.value, lag)}, {value: 0.0}
         for read, offset in times:
-            for earlier, lead in self._leads[read].items():
+            for earlier, lead in (self._leads[read] or {read: 0.0}).items():
                 if earlier > value - _MEMORY or earlier == read:
                     leads[earlier] = max(leads.get(earlier, 0.0), lead + offset)
         self._instructions.append(_Instruction(first.value, second.value, lag, drawing, shared))
-        self._leads.append(leads)
+        self._leads[value] = leads
+        self._leads.pop(value - _MEMORY**2, None)
         self._lows.append(max(self._lows[read] + offset for read, offset in times))
         self._highs.append(
             max(self._highs[read] + offset for read, offset in times) + drawing.reach
