@@ -1,6 +1,7 @@
 """Completes a plan by depth-first search, taking the most promising step first."""
 
 import random
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -19,11 +20,18 @@ _NODE_WORK = 15
 class Policy:
     """Take the step that ends first, give or take `noise` times its duration.
 
+    A preparation counts `thrift` times its time: above 1, waiting is better than a needless trip.
     With `as_written`, take the domain's first method for the first task, as SHOP would.
     """
 
+    thrift: float = 2.0
     noise: float = 0.0
     as_written: bool = False
+
+    @classmethod
+    def drawn(cls, chance: random.Random) -> "Policy":
+        """One of many that are about as good. Each gives a very different plan."""
+        return cls(chance.uniform(1, 2.5), chance.expovariate(3))
 
 
 class Dispatcher:
@@ -73,18 +81,23 @@ class Dispatcher:
             expander.prover.effort.spent += _OPTION_WORK * len(steps)
             if not policy.as_written:
                 self._extended(clocks)
-                steps.sort(key=lambda step: self._priority(step, clocks, policy))
+                sharers = Counter(step.actions[:-1] for step in steps)
+                steps.sort(key=lambda s: self._priority(s, clocks, policy, sharers[s.actions[:-1]]))
             yield from steps
 
-    def _priority(self, step: Transition, clocks: list[float], policy: Policy) -> tuple[float, int]:
-        """Among equals, the step that leaves fewer tasks: recursion is put off."""
-        end = end_of(step, clocks) + step.cost * (_THRIFT + policy.noise * self._chance.random())
+    def _priority(
+        self, step: Transition, clocks: list[float], policy: Policy, sharers: int
+    ) -> tuple[float, int]:
+        """When the step would end, were its preparation shared by all that need it.
+
+        So a vehicle goes where there is most to do. Among equals, recursion is put off.
+        """
+        preparation = sum(each.timed.nominal for each in step.operations[:-1])
+        end = end_of(step, clocks) - preparation * (1 - policy.thrift / sharers)
+        end += step.cost * policy.noise * self._chance.random()
         return end, len(step.target.items) if step.target else 0
 
     def _extended(self, clocks: list[float]) -> list[float]:
         """The list with room for the clocks that have been met since it was made."""
         clocks += [0.0] * (len(self._expander.clocks) - len(clocks))
         return clocks
-
-
-_THRIFT = 1.0

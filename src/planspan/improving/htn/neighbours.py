@@ -6,10 +6,11 @@ from collections.abc import Callable, Sequence
 from planspan.improving.htn.dispatching import Dispatcher, Policy
 from planspan.improving.htn.expansion import Expander
 from planspan.improving.htn.following import followed
+from planspan.improving.htn.reinsertion import reinserted
 from planspan.improving.htn.retracing import tree_of
 from planspan.improving.htn.transitions import Transition, Wish
 from planspan.improving.search.annealing import TUNE, Draft, Incumbent, Move
-from planspan.improving.search.reordering import geometric, runs_around, shifted, turned
+from planspan.improving.search.reordering import geometric, shifted, turned
 
 _Sequence = Sequence[Transition | Wish]
 _Incumbent = Incumbent[Transition]
@@ -17,7 +18,7 @@ _Incumbent = Incumbent[Transition]
 # The work that finishing a changed plan may take, for each step of the plan.
 _REPAIR_WORK = 150
 _REBUILD_WORK = 5000
-_SCAN_WORK = 0.12
+_SCAN_WORK = 0.35
 TUNE.update(
     shift=3, turn=0.5, rechoose=1, reinsert=4, exchange=1.5, rebuild=0.3, stay=0.15, rehost=0.4
 )
@@ -38,7 +39,7 @@ class Decompositions:
             Move(TUNE["shift"], self._repaired(shifted)),
             Move(TUNE["turn"], self._repaired(turned)),
             Move(TUNE["rechoose"], self._repaired(self._rechosen)),
-            Move(TUNE["reinsert"], self._repaired(self._reinserted)),
+            Move(TUNE["reinsert"], self._repaired(reinserted)),
             Move(TUNE["exchange"], self._repaired(self._exchanged)),
             Move(TUNE["rebuild"], self._repaired(self._cut, _REBUILD_WORK)),
         ]
@@ -64,7 +65,7 @@ class Decompositions:
             agenda = followed(self.expander, sequence)
             if not agenda.ready:
                 return agenda.steps if self.expander.prover.reaches_goal(agenda.state) else None
-            policy = Policy(noise=self._chance.expovariate(1))
+            policy = Policy.drawn(self._chance)
             return self._dispatcher.completed(agenda, policy, work * (len(incumbent.steps) + 10))
 
         return move
@@ -87,7 +88,7 @@ class Decompositions:
         if self._chance.random() < 0.5:
             for at in range(position + 1, len(steps)):
                 if steps[at].strand == old.strand:
-                    sequence[at] = _with(steps[at].wish, old.wish.key, new.wish.key)
+                    sequence[at] = steps[at].wish.changed(old.wish.key, new.wish.key)
         return sequence
 
     def _exchanged(self, incumbent: _Incumbent) -> _Sequence | None:
@@ -111,89 +112,10 @@ class Decompositions:
             wish = steps[at].wish
             if at < end or wish.strand in strands:
                 if wish.key & ours:
-                    sequence[at] = _with(wish, ours, theirs)
+                    sequence[at] = wish.changed(ours, theirs)
                 elif wish.key & theirs and is_mutual:
-                    sequence[at] = _with(wish, theirs, ours)
+                    sequence[at] = wish.changed(theirs, ours)
                 else:
                     continue
                 strands.add(wish.strand)
         return sequence
-
-    def _reinserted(self, incumbent: _Incumbent) -> _Sequence | None:
-        """Takes out the strands of one run of steps, and puts each step beside a related one."""
-        steps, chance, position = incumbent.steps, self._chance, incumbent.pick()
-        strands = [steps[position].strand]
-        if chance.random() < 0.5:
-            run = next((r for r in runs_around(steps, position, chance) if position in r), [])
-            strands = list(dict.fromkeys(steps[at].strand for at in run[:4])) or strands
-        hosts = [(at, step) for at, step in enumerate(steps) if step.strand not in strands]
-        if not hosts:
-            return None
-        placed: list[tuple[float, Transition | Wish]] = list(hosts)
-        for strand in strands:
-            own = [(at, step) for at, step in enumerate(steps) if step.strand == strand]
-            placed += self._placed(own, hosts, position)
-        placed.sort(key=lambda pair: pair[0])
-        return [step for _, step in placed]
-
-    def _placed(
-        self, own: list[tuple[int, Transition]], hosts: list[tuple[int, Transition]], focus: int
-    ) -> list[tuple[float, Transition | Wish]]:
-        """New positions for a strand's steps, in their order."""
-        chance = self._chance
-        anchor = min(range(len(own)), key=lambda index: abs(own[index][0] - focus))
-        shared = own[anchor][1].wish.key
-        # The steps next to the anchor that hold the same things move with it.
-        first = last = anchor
-        while first and (own[first - 1][1].wish.key & shared).bit_count() > 1:
-            first -= 1
-        while last + 1 < len(own) and (own[last + 1][1].wish.key & shared).bit_count() > 1:
-            last += 1
-        ours = theirs = 0
-        result: list[tuple[float, Transition | Wish]] = []
-        earliest = 0.0
-        for index in range(first, last + 1):
-            at, step = own[index]
-            wish = step.wish
-            self.effort.spent += _SCAN_WORK * len(hosts)
-            if index == first and chance.random() < 0.6 and len(step.origin.known) > 1:
-                key = chance.choice(list(step.origin.known))
-                ours, theirs = wish.key & ~key, key & ~wish.key
-            wish = _with(wish, ours, theirs)
-            held = wish.key & wish.objects
-            floor = (
-                earliest
-                if index > first
-                else (own[first - 1][0] if first and chance.random() < 0.7 else 0)
-            )
-            users = [(p, host) for p, host in hosts if p >= floor - 1 and host.wish.key & held]
-            near = [p for p, host in users if host.wish.context & wish.context]
-            if near and chance.random() > TUNE["stay"]:
-                place = max(chance.choice(near) + 0.5, earliest)
-            else:
-                stops = [p - 0.5 for p, host in users if host.is_prepared and p > earliest] or [
-                    p - 0.5 for p, _ in users if p > earliest
-                ]
-                stops.append(max(at, earliest, users[-1][0] + 0.5 if users else 0))
-                place = (
-                    stops[min(geometric(chance, 2.5), len(stops)) - 1]
-                    if index > first
-                    else chance.choice(stops)
-                )
-            earliest = place
-            result.append((place, wish))
-        before = [(min(at, result[0][0] - 0.1), step) for at, step in own[:first]]
-        after = [(max(at, earliest + 0.1), step) for at, step in own[last + 1 :]]
-        return [*before, *result, *after]
-
-
-def _with(wish: Wish, old: int, new: int) -> Wish:
-    """The wish with the names that only `new` has, in place of those that only `old` has."""
-    gone, come = old & ~new, new & ~old
-
-    def swapped(names: int) -> int:
-        return names & ~gone | come if names & gone else names
-
-    return Wish(
-        wish.strand, swapped(wish.key), swapped(wish.objects), swapped(wish.later), wish.context
-    )

@@ -1,6 +1,5 @@
 """The search of an HTN problem: a first plan, then rounds of local search at each grain."""
 
-import random
 from collections.abc import Iterator
 from itertools import count
 
@@ -19,12 +18,13 @@ from planspan.improving.search.rounds import Rounds
 # The work that finding any plan may take at the default budget, and that of the first attempt.
 _FIRST_PLAN_WORK = 30 * SECOND
 _ATTEMPT_WORK = 4 * SECOND
-# Shares of the local search's work: to dispatch a rival to the given plan; to try the finer
+# Shares of the local search's work: to dispatch other plans to start from; to try the finer
 # grain; and to go on there, if the trial has gained more than `_WORTHWHILE` of the makespan.
-_RIVAL_SHARE = 0.25
-_TRIAL_SHARE = 0.05
+_DISPATCH_SHARE = 0.12
+_TRIAL_SHARE = 0.03
 _FINE_SHARE = 0.4
 _WORTHWHILE = 0.01
+_MOST_STARTS = 20
 
 
 def search_decompositions(prover: Prover, given: Draft | None, rounds: Rounds) -> None:
@@ -36,12 +36,13 @@ def search_decompositions(prover: Prover, given: Draft | None, rounds: Rounds) -
     )
     if given:
         work = rounds.work_for(given.actions)
-        starts = [_entered(coarse, given), _dispatched(coarse, rounds.chance, work * _RIVAL_SHARE)]
+        steps = _entered(coarse, given)
     else:
         given, steps = _first_plan(coarse, rounds)
         work = rounds.work_for(given.actions)
-        starts = [steps or _entered(coarse, given)]
-    if found := [steps for steps in starts if steps is not None]:
+        steps = steps or _entered(coarse, given)
+    found = [*([steps] if steps else []), *_dispatched(coarse, rounds, work * _DISPATCH_SHARE)]
+    if found:
         best = rounds.improved(coarse, min(found, key=lambda s: rounds.offer(coarse, s)), work)
         if not any(step.is_prepared for steps in (best, *found) for step in steps):
             return  # the two grains are one
@@ -57,10 +58,18 @@ def _entered(space: Decompositions, draft: Draft) -> list[Transition] | None:
     return retraced(space.expander, draft.actions, draft.tree) if draft.tree else None
 
 
-def _dispatched(
-    space: Decompositions, chance: random.Random, work: float
-) -> list[Transition] | None:
-    return Dispatcher(space.expander, chance).completed(space.expander.start(), Policy(), work)
+def _dispatched(space: Decompositions, rounds: Rounds, work: float) -> Iterator[list[Transition]]:
+    """Plans by greedy dispatch. The one under way may overrun the `work`."""
+    dispatcher, policy = Dispatcher(space.expander, rounds.chance), Policy()
+    limit = space.effort.spent + work
+    for _ in range(_MOST_STARTS):
+        if not (steps := dispatcher.completed(space.expander.start(), policy, 2 * work)):
+            return
+        rounds.offer(space, steps)
+        yield steps
+        if not space.effort.is_below(limit):
+            return
+        policy = Policy.drawn(rounds.chance)
 
 
 def _first_plan(coarse: Decompositions, rounds: Rounds) -> tuple[Draft, list[Transition] | None]:
@@ -100,7 +109,7 @@ def _attempts(coarse: Expander) -> Iterator[tuple[Expander, Policy, float]]:
         yield finest, Policy(as_written=True), work
         yield (
             Expander(coarse.deriver, coarse.clocks, Grain.SUBJECT, 4 * thoroughness),
-            Policy(2),
+            Policy(noise=2),
             work,
         )
 

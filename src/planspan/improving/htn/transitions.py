@@ -44,6 +44,14 @@ class Wish(NamedTuple):
     later: int
     context: int
 
+    def changed(self, old: int, new: int) -> "Wish":
+        """With the names that only `new` has, in place of those that only `old` has."""
+        gone, come = old & ~new, new & ~old
+        key, objects, later = (
+            names & ~gone | come if names & gone else names for names in self[1:4]
+        )
+        return Wish(self.strand, key, objects, later, self.context)
+
 
 @dataclass(slots=True, eq=False)
 class Transition(Step):

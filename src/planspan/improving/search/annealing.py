@@ -13,7 +13,7 @@ from planspan.improving.search.timing import Clocks, Step, advance, heads_and_ta
 
 S = TypeVar("S", bound=Step)
 
-TUNE = {"hot": 0.3, "cold": 0.02, "work": 0.3, "rms": 0.5, "focus": 0.6, "slack": 0.02, "tidy": 25}
+TUNE = {"hot": 0.3, "cold": 0.02, "work": 0.3, "rms": 0.5, "focus": 0.6, "slack": 0.02, "tidy": 25, "aff": 4}
 
 _CANDIDATE_WORK = 25
 _OPERATION_WORK = 0.25
