@@ -20,7 +20,9 @@ def _four_parcels(tmp_path, monkeypatch):
 def test_json_has_the_given_plan_and_then_what_analyze_says_of_the_best():
     asked = "--deadline 60 --quantile 0.8 --cdf"
     found = run_json(f"{IMPROVE} -o best {asked}")
-    analyzed = [run_json(f"analyze {name} {FILES} {asked}")["plans"][0] for name in ("given", "best")]
+    analyzed = [
+        run_json(f"analyze {name} {FILES} {asked}")["plans"][0] for name in ("given", "best")
+    ]
     assert (found["plans"], found["improved"]) == (analyzed, True)
 
 

@@ -1,4 +1,5 @@
 from decimal import Decimal
+from itertools import product
 
 import pytest
 
@@ -11,6 +12,7 @@ from planspan.reading.text import Source
 
 PLAIN = (Action("load", ("box", 2.5)), Action("rest"), Action("drive", ("van",)))
 LISPY = (Action("note", (("at", "van"), LispString("Dock 1")), internal=True), *PLAIN[1:])
+SHOPS = (Layout.JSHOP2, Layout.SHOP)
 TREE = Decomposition((), (Decomposition(("deliver", "box"), (0, 2), "by-van"), 1))
 
 
@@ -23,12 +25,15 @@ def shape(node):
     return node if isinstance(node, int) else (node.task, [*map(shape, node.children)])
 
 
-@pytest.mark.parametrize("actions", [LISPY, PLAIN[:1], ()])
 @pytest.mark.parametrize(
-    "layout", [Layout.JSHOP2, Layout.SHOP, Layout.SEQUENTIAL, Layout.HIERARCHICAL]
+    ("layout", "actions"),
+    [
+        *product((Layout.JSHOP2, Layout.SHOP, Layout.HIERARCHICAL), (LISPY, LISPY[1:2], ())),
+        *product((Layout.SEQUENTIAL, Layout.HIERARCHICAL), (PLAIN, PLAIN[:1], ())),
+    ],
 )
 def test_a_flat_plan_reads_back_in_its_layout(layout, actions):
-    plan = read_back(Draft(actions), layout, True)
+    plan = read_back(Draft(actions), layout, is_shop=layout in SHOPS or actions is LISPY)
     assert (plan.actions, plan.layout, plan.hierarchy) == (actions, layout, None)
 
 

@@ -62,6 +62,8 @@ def start_from(text: Source | None, inputs: Inputs, objective: Objective) -> Sta
         cause = f"cannot improve a plan that cannot be checked: {finding.cause}"
         raise PlanspanError(cause, text.name)
     prints_tree, draft = plan.hierarchy is not None, Draft(plan.actions, finding.tree)
+    if finding.completed:  # with the `!!` steps that the planner did not print
+        draft = Draft(finding.completed.actions, finding.completed.hierarchy)
     own_text, warnings = text.text, tuple[str, ...]()
     if len(plans) > 1:
         own_text = plan_text(draft.printed(prints_tree), plan.layout, domain.is_shop)

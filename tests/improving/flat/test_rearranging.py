@@ -86,7 +86,9 @@ def test_unified_planning_accepts_the_result(corpus, name):
 
     plan = corpus / "classical" / f"{name}.plan"
     files = plan.with_name("domain.pddl"), plan.with_suffix(".pddl")
-    domain, problem = (each.read_text().replace("(either person aircraft)", "object") for each in files)
+    domain, problem = (
+        each.read_text().replace("(either person aircraft)", "object") for each in files
+    )
     found = improved(domain, problem, ANY_ACTION, plan.read_text(), budget=0.5)
     assert found.improved
     parsed = PDDLReader().parse_problem_string(domain, problem)

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from planspan.improving.htn import planner
-from tests.improving.problems import COURIER, LISP, TRIPS, fleet, improved, makespan, one_van
+from tests.improving.problems import COURIER, LISP, TRIPS, fleet, improved, makespan
 
 DIALECTS = pytest.mark.parametrize("dialect", ["", LISP], ids=["jshop2", "lisp"])
 
@@ -34,7 +34,7 @@ ONE_BY_ONE = """(load v x a)\n(drive v a b)\n(drive v b c)\n(unload v x c)
 @DIALECTS
 def test_first_allows_only_the_first_binding(dialect):
     domain = dialect + COURIER.replace("((van ?van))", "(:first (van ?van))")
-    assert makespan(improved(domain, fleet(3, 3), TRIPS, one_van(3))) == 90
+    assert makespan(improved(domain, fleet(3, 3), TRIPS)) == 90
 
 
 def test_first_follows_the_order_in_which_jshop2_has_added_facts():
@@ -42,7 +42,9 @@ def test_first_follows_the_order_in_which_jshop2_has_added_facts():
     domain = domain.replace("((waiting ?parcel)) ((done", "((van ?van)) ((van ?van) (done")
     model = TRIPS.replace("30", '{ scale = "parcel" }')
     problem = fleet(2, 0, "(:unordered (deliver 5) (deliver 1) (deliver 4) (deliver 2))")
-    problem = problem.replace("(van van1)", "(van van1) (waiting 5) (waiting 1) (waiting 4) (waiting 2)")
+    problem = problem.replace(
+        "(van van1)", "(van van1) (waiting 5) (waiting 1) (waiting 4) (waiting 2)"
+    )
     found = improved(domain, problem, model)
     assert makespan(found) == 6
     assert [line.split()[1] for line in found.text.splitlines()[2:6]] == ["van0", "van1"] * 2

@@ -5,6 +5,7 @@ import random
 import pytest
 
 import planspan
+from planspan.core.printed import Layout
 from planspan.durations.timer import ActionTimer
 from planspan.improving.grounding.queries import Prover
 from planspan.improving.htn.derivations import Deriver, Grain
@@ -12,7 +13,6 @@ from planspan.improving.htn.dispatching import Dispatcher, Policy
 from planspan.improving.htn.expansion import Expander
 from planspan.improving.htn.neighbours import Decompositions
 from planspan.improving.plan_files import plan_text
-from planspan.core.printed import Layout
 from planspan.improving.search.draws import Draws
 from planspan.improving.search.effort import Effort
 from planspan.improving.search.objective import sampled_makespans

@@ -17,7 +17,11 @@ from planspan.planning.temporal.precision import has_times, printed_ends
 _Incumbent = Incumbent[Happening]
 
 # There is less to find here than among the decompositions of as long a plan.
-_WORK_SHARE = 0.6
+_WORK_SHARE = 0.5
+# How often the actions that a drop has blocked may wait, and how often a throw goes backward.
+_PATIENT_DROP = 0.35
+_BACKWARD = 0.6
+_THROWN_SHARE = 0.25
 _SCAN_WORK = 0.3
 _SCHEDULING_WORK = 12
 _START_DECIMALS = 4
@@ -77,7 +81,7 @@ class Rearrangements:
         if strand >= len(self._executor.actions):
             return None
         rest = [step for step in steps if step.strand != strand]
-        return self._valid(rest, is_patient=incumbent.chance.random() < 0.5)
+        return self._valid(rest, is_patient=incumbent.chance.random() < _PATIENT_DROP)
 
     def _shifted(self, incumbent: _Incumbent) -> list[Happening] | None:
         self.effort.spent += _SCAN_WORK * len(incumbent.steps)
@@ -87,8 +91,8 @@ class Rearrangements:
     def _thrown(self, incumbent: _Incumbent) -> list[Happening] | None:
         """Takes an action far from its place. It runs at the first chance from there on."""
         steps, chance, position = incumbent.steps, incumbent.chance, incumbent.pick()
-        distance = geometric(chance, 1 + len(steps) / 4)
-        gap = position - distance if chance.random() < 0.6 else position + 1 + distance
+        distance = geometric(chance, 1 + _THROWN_SHARE * len(steps))
+        gap = position - distance if chance.random() < _BACKWARD else position + 1 + distance
         return self._valid(moved(steps, {position}, min(max(gap, 0), len(steps))), is_patient=True)
 
     def _valid(

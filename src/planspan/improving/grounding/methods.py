@@ -55,6 +55,10 @@ class Methods:
         self._prover = prover
         self._memos: dict[Fact, Memo[tuple[Reduction, ...]]] = {}
         self._methods = prover.domain.methods | {ROOT: [Method((ROOT,), (prover.problem.tasks,))]}
+        methods = (each for same in prover.domain.methods.values() for each in same)
+        lengths = [len(branch.network.subtasks) for each in methods for branch in each.branches]
+        # The most tasks that a method may give: each subtask may bring a check.
+        self.longest = 2 * max(lengths, default=0)
         self._checks: list[Method] = []
         self._numbers: dict[tuple[Formula, ...], int] = {}
 

@@ -75,13 +75,13 @@ class Deriver:
         self.prover = prover
         self._draws = draws
         self._operators = Operators(prover)
-        self._methods = Methods(prover)
+        self.methods = Methods(prover)
 
     def extensions(self, before: Derivation, grain: Grain) -> tuple[View, Iterator[Derivation]]:
         """Each way to run or reduce the first task, and the view on which that answer depends."""
         task = before.items[0][0]
         if operator_name(task, self.prover.domain) is None:
-            view, reductions = self._methods.reductions(task, before.state)
+            view, reductions = self.methods.reductions(task, before.state)
             return view, self._reduced(before, reductions, grain)
         view, outcomes = self._operators.outcomes(task, before.state)
         return view, self._run(before, outcomes, grain)
@@ -98,7 +98,7 @@ class Deriver:
             is_due = not action.is_bookkeeping and (subject is None or subject in action.arguments)
             yield Derivation(
                 before.state & ~outcome.written | outcome.added,
-                *_continued((), before, outcome, before.is_ground),
+                *_continued((), before, outcome, True),
                 (*before.events, outcome),
                 (*before.choices, choice),
                 (*before.actions, action),
@@ -121,7 +121,7 @@ class Deriver:
             is_ripe = before.is_ripe and (not parts or reduction.task[0] == CHECK)
             yield Derivation(
                 before.state,
-                *_continued(first, before, reduction, before.is_ground and reduction.is_ground),
+                *_continued(first, before, reduction, reduction.is_ground),
                 (*before.events, reduction),
                 (*before.choices, choice),
                 before.actions,
@@ -143,9 +143,9 @@ def _reading(before: Derivation, view: View) -> tuple[int, frozenset[Fact]]:
 def _continued(
     first: tuple[Item, ...], before: Derivation, event: Event, is_ground: bool
 ) -> tuple[tuple[Item, ...], bool]:
-    """The items after the event, and whether they are ground."""
-    if is_ground:
-        return first + before.items[1:], True
+    """The items after the event, which `is_ground` or not, and whether they are ground."""
+    if is_ground and not event.values:
+        return first + before.items[1:], before.is_ground
     return normalized(first + substituted(before.items[1:], event.values))
 
 

@@ -19,7 +19,10 @@ from planspan.reading.domains.definitions import Fact, is_variable
 # when it has gone `_PATIENCE` nodes, and as long again as it took, without a new or cheaper step.
 _MOST_NODES = 400
 _PATIENCE = 40
+# Left recursion may add this many tasks, beside those of the longest method, within one step.
+_MOST_GROWTH = 20
 _NODE_WORK = 25
+_ITEM_WORK = 5
 _STEP_WORK = 60
 
 
@@ -35,6 +38,7 @@ class Expander:
         self.grain = grain
         self.is_exhaustive = True
         self._thoroughness = thoroughness
+        self._most_growth = _MOST_GROWTH * thoroughness + deriver.methods.longest
         self._places: dict[tuple[int, tuple[int, ...], tuple[Item, ...]], Place] = {}
         self._strands: dict[tuple[int, int], int] = {}
         self._names: dict[Term, int] = {}
@@ -62,6 +66,7 @@ class Expander:
         queue = [(0, 0.0, 0, first)] if place.items else []
         found = {} if place.items else {first.upshot: first}
         cheapest: dict[Hashable, float] = {}
+        longest = len(place.items) + self._most_growth if place is not self._root else math.inf
         read, patterns, nodes, last_gain = 0, set[Fact](), 0, 0
         most, patience = _MOST_NODES * self._thoroughness, _PATIENCE * self._thoroughness
         while queue and nodes < (min(most, 2 * last_gain + patience) if found else most):
@@ -71,9 +76,14 @@ class Expander:
             read |= view.mask & ~before.written
             patterns |= view.patterns
             for each in extensions:
-                self.prover.effort.spent += _NODE_WORK + len(each.items)
+                self.prover.effort.spent += _NODE_WORK + _ITEM_WORK * len(each.items) * (
+                    not each.is_ground
+                )
                 upshot = each.upshot
                 if each.cost >= cheapest.get(upshot, math.inf):
+                    continue
+                if len(each.items) > longest:
+                    self.is_exhaustive = False
                     continue
                 cheapest[upshot] = each.cost
                 if each.is_complete:

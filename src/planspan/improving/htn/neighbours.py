@@ -9,7 +9,7 @@ from planspan.improving.htn.following import followed
 from planspan.improving.htn.reinsertion import reinserted
 from planspan.improving.htn.retracing import tree_of
 from planspan.improving.htn.transitions import Transition, Wish
-from planspan.improving.search.annealing import TUNE, Draft, Incumbent, Move
+from planspan.improving.search.annealing import Draft, Incumbent, Move
 from planspan.improving.search.reordering import geometric, shifted, turned
 
 _Sequence = Sequence[Transition | Wish]
@@ -19,9 +19,12 @@ _Incumbent = Incumbent[Transition]
 _REPAIR_WORK = 150
 _REBUILD_WORK = 5000
 _SCAN_WORK = 0.35
-TUNE.update(
-    shift=3, turn=0.5, rechoose=1, reinsert=4, exchange=1.5, rebuild=0.3, stay=0.15, rehost=0.4
-)
+# How often a strand's later steps take over a new binding.
+_CARRIED_ON = 0.5
+# How often an exchange goes both ways, and on to the end; and otherwise its mean share of the plan.
+_MUTUAL = 0.7
+_TO_THE_END = 0.3
+_EXCHANGED_SHARE = 1 / 6
 
 
 class Decompositions:
@@ -36,12 +39,12 @@ class Decompositions:
 
     def moves(self) -> list[Move[Transition]]:
         return [
-            Move(TUNE["shift"], self._repaired(shifted)),
-            Move(TUNE["turn"], self._repaired(turned)),
-            Move(TUNE["rechoose"], self._repaired(self._rechosen)),
-            Move(TUNE["reinsert"], self._repaired(reinserted)),
-            Move(TUNE["exchange"], self._repaired(self._exchanged)),
-            Move(TUNE["rebuild"], self._repaired(self._cut, _REBUILD_WORK)),
+            Move(3.0, self._repaired(shifted)),
+            Move(0.5, self._repaired(turned)),
+            Move(0.8, self._repaired(self._rechosen)),
+            Move(4.5, self._repaired(reinserted)),
+            Move(1.0, self._repaired(self._exchanged)),
+            Move(0.3, self._repaired(self._cut, _REBUILD_WORK)),
         ]
 
     def draft(self, steps: list[Transition]) -> Draft:
@@ -85,7 +88,7 @@ class Decompositions:
             return None
         new = self._chance.choice(others)
         sequence: list[Transition | Wish] = [*steps[:position], new, *steps[position + 1 :]]
-        if self._chance.random() < 0.5:
+        if self._chance.random() < _CARRIED_ON:
             for at in range(position + 1, len(steps)):
                 if steps[at].strand == old.strand:
                     sequence[at] = steps[at].wish.changed(old.wish.key, new.wish.key)
@@ -102,10 +105,10 @@ class Decompositions:
         ours, theirs = old.wish.key & ~new, new & ~old.wish.key
         end = (
             len(steps)
-            if chance.random() < 0.3
-            else position + geometric(chance, len(steps) / 6 + 1)
+            if chance.random() < _TO_THE_END
+            else position + geometric(chance, 1 + _EXCHANGED_SHARE * len(steps))
         )
-        is_mutual = chance.random() < 0.7
+        is_mutual = chance.random() < _MUTUAL
         sequence: list[Transition | Wish] = list(steps)
         strands = set()
         for at in range(position, len(steps)):

@@ -22,6 +22,7 @@ _ATTEMPT_WORK = 4 * SECOND
 # grain; and to go on there, if the trial has gained more than `_WORTHWHILE` of the makespan.
 _DISPATCH_SHARE = 0.12
 _TRIAL_SHARE = 0.03
+_LEAST_TRIAL = 0.2 * SECOND
 _FINE_SHARE = 0.4
 _WORTHWHILE = 0.01
 _MOST_STARTS = 20
@@ -49,7 +50,7 @@ def search_decompositions(prover: Prover, given: Draft | None, rounds: Rounds) -
         given = coarse.draft(best)
     if steps := _entered(fine, given):
         before = rounds.offer(fine, steps)
-        steps = rounds.tried(fine, steps, work * _TRIAL_SHARE)
+        steps = rounds.tried(fine, steps, max(work * _TRIAL_SHARE, _LEAST_TRIAL * rounds.budget))
         if rounds.offer(fine, steps).mean < before.mean * (1 - _WORTHWHILE):
             rounds.improved(fine, steps, work * _FINE_SHARE)
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 from planspan.improving.htn.transitions import Transition, Wish
-from planspan.improving.search.annealing import TUNE, Incumbent
+from planspan.improving.search.annealing import Incumbent
 from planspan.improving.search.reordering import geometric, runs_around
 
 # A step with its position, which may lie between two of the old ones.
@@ -22,7 +22,9 @@ _MOST_STRANDS = 4
 # How often a leg may start before its strand's earlier steps, which then move too.
 _OVERTAKING = 0.3
 # An object is this many times likelier to be given a leg, for each step that it could share.
-_AFFINITY = 4
+_AFFINITY = 6
+# How often a step gets a stop of its own although it could share one.
+_OWN_STOP = 0.3
 # The mean number of stops between a step that gets a stop of its own and the step before it.
 _STOPS_PASSED = 2.5
 
@@ -39,7 +41,9 @@ def reinserted(incumbent: Incumbent[Transition]) -> list[Transition | Wish] | No
     taken = [pair for pair in enumerate(steps) if pair[1].strand in anchors]
     placed: list[_Placed] = list(hosts)
     for strand, anchor in anchors.items():
-        placed += _placed([pair for pair in taken if pair[1].strand == strand], anchor, hosts, chance)
+        placed += _placed(
+            [pair for pair in taken if pair[1].strand == strand], anchor, hosts, chance
+        )
     placed.sort(key=lambda pair: pair[0])
     return [step for _, step in placed]
 
@@ -57,11 +61,13 @@ def _placed(own: _Steps, anchor: int, hosts: _Steps, chance: random.Random) -> l
     for wish in wishes:
         near = [at + 0.5 for at, host in users if host.wish.context & wish.context]
         near = [at for at in near if at >= earliest]
-        if near and chance.random() > TUNE["stay"]:
+        if near and chance.random() > _OWN_STOP:
             earliest = chance.choice(near)
         else:
             stops = [(at, host) for at, host in users if at > earliest]
-            gaps = [at - 0.5 for at, host in stops if host.is_prepared] or [at - 0.5 for at, _ in stops]
+            gaps = [at - 0.5 for at, host in stops if host.is_prepared] or [
+                at - 0.5 for at, _ in stops
+            ]
             gaps.append(stops[-1][0] + 0.5 if stops else max(earliest, own[first][0]))
             soon = min(geometric(chance, _STOPS_PASSED), len(gaps)) - 1
             earliest = max(earliest, gaps[soon] if leg else chance.choice(gaps))
@@ -91,5 +97,7 @@ def _chosen_key(keys: list[int], leg: list[Wish], hosts: _Steps, chance: random.
         for _, host in hosts:
             if host.wish.context & wish.context:
                 passing |= host.wish.key & host.wish.objects
-        weights = [w * TUNE["aff"] if key & passing else w for key, w in zip(keys, weights, strict=True)]
+        weights = [
+            w * _AFFINITY if key & passing else w for key, w in zip(keys, weights, strict=True)
+        ]
     return chance.choices(keys, weights)[0]

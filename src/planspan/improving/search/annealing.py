@@ -13,7 +13,19 @@ from planspan.improving.search.timing import Clocks, Step, advance, heads_and_ta
 
 S = TypeVar("S", bound=Step)
 
-TUNE = {"hot": 0.3, "cold": 0.02, "work": 0.3, "rms": 0.5, "focus": 0.6, "slack": 0.02, "tidy": 25, "aff": 4}
+# The temperature at the start and the end of a round, in durations of a typical action.
+_HOT, _COLD = 0.25, 0.02
+# The weights in the energy, beside the makespan, of the total work and of when the clocks stop.
+_WORK_WEIGHT = 0.3
+_CLOCK_WEIGHT = 0.25
+# How often a move starts from a step whose longest path is within `_SLACK` of the makespan.
+_FOCUS = 0.65
+_SLACK = 0.02
+_FOCUS_TRIES = 20
+# The accepted moves after which the steps are sorted, and the critical ones found again.
+_TIDY_EVERY = 25
+# The mean rise in energy, in typical durations, up to which a candidate is worth sampling.
+_SAMPLED_RISE = 0.4
 
 _CANDIDATE_WORK = 25
 _OPERATION_WORK = 0.25
@@ -31,8 +43,8 @@ class Incumbent(Generic[S]):
     def pick(self) -> int:
         """The position of a step, more often than not a critical one."""
         position = self.chance.randrange(len(self.steps))
-        if self.chance.random() < TUNE["focus"]:
-            for _ in range(20):
+        if self.chance.random() < _FOCUS:
+            for _ in range(_FOCUS_TRIES):
                 if self.steps[position] in self.critical:
                     break
                 position = self.chance.randrange(len(self.steps))
@@ -95,9 +107,7 @@ class Walk(Generic[S]):
         best = self._incumbent.steps
         energy = least = self._energy(best)
         for done, steps in self._candidates(work):
-            temperature = (
-                self._typical * heat * TUNE["hot"] * (TUNE["cold"] / TUNE["hot"] / heat) ** done
-            )
+            temperature = self._typical * heat * _HOT * (_COLD / _HOT / heat) ** done
             new = self._energy(steps)
             if new <= energy - temperature * math.log(1 - self._chance.random()):
                 energy = new
@@ -113,7 +123,7 @@ class Walk(Generic[S]):
         for _, steps in self._candidates(work):
             new = self._energy(steps)
             # Sampling costs many nominal passes, so clearly longer plans are seldom given one.
-            if new - energy > self._typical * self._chance.expovariate(3):
+            if new - energy > self._typical * self._chance.expovariate(1 / _SAMPLED_RISE):
                 continue
             if (new_score := score_of(steps)) <= score:
                 score, energy = new_score, new
@@ -129,7 +139,6 @@ class Walk(Generic[S]):
             turn, before = accounts.index(min(accounts)), effort.spent
             effort.spent += _CANDIDATE_WORK
             steps = self._moves[turn].apply(self._incumbent)
-            self.turn = turn
             if steps is not None and steps != self._incumbent.steps:
                 yield (effort.spent - start) / work, steps
             accounts[turn] += max(effort.spent - before, usual) / self._moves[turn].share
@@ -140,19 +149,19 @@ class Walk(Generic[S]):
         span, total = advance(clocks, steps)
         self._space.effort.spent += _OPERATION_WORK * self._load + _CLOCK_WORK * len(clocks)
         spread = math.hypot(*clocks) / math.sqrt(len(clocks) - clocks.count(0.0) or 1)
-        return span + TUNE["work"] * total / self._parallelism + TUNE["rms"] * spread
+        return span + _WORK_WEIGHT * total / self._parallelism + _CLOCK_WEIGHT * spread
 
     def _accept(self, steps: list[S]) -> None:
         self._incumbent.steps = steps
         self._accepted += 1
-        if self._accepted % TUNE["tidy"] == 0:
+        if self._accepted % _TIDY_EVERY == 0:
             self._tidy()
 
     def _tidy(self) -> None:
         """Sorts the steps by start where that changes nothing, so that near means near in time."""
         space, steps = self._space, self._incumbent.steps
         times = list(heads_and_tails(steps, len(space.clocks)))
-        longest = max((length for _, length in times), default=0.0) * (1 - TUNE["slack"])
+        longest = max((length for _, length in times), default=0.0) * (1 - _SLACK)
         self._incumbent.critical = {s for s, t in zip(steps, times, strict=True) if t[1] >= longest}
         ordered: list[tuple[float, S, set[int], set[int]]] = []
         for step, (start, _) in zip(steps, times, strict=True):

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-# A unit of work is about a microsecond of a current processor. The charges in this package were
-# fitted to that; they decide how long the search runs, and never what is valid.
-SECOND = 330_000
+# About a second's work. The charges in this package were fitted to one another by profiling; they
+# decide how long the search runs, and never what is valid.
+SECOND = 270_000
 
 # The search ends early rather than remember more bytes than this.
 _MOST_STORED = 500_000_000

@@ -9,6 +9,7 @@ from planspan.improving.search.timing import Step
 # The mean number of runs that a move takes along, and that it passes.
 _RUNS_MOVED = 1.5
 _RUNS_PASSED = 2.5
+_BY_STOPS = 0.7
 
 
 def shifted(incumbent: Incumbent[S]) -> list[S] | None:
@@ -48,7 +49,7 @@ def turned(incumbent: Incumbent[S]) -> list[S] | None:
 def runs_around(steps: Sequence[Step], position: int, chance: random.Random) -> list[list[int]]:
     """The positions of the steps that wait for a clock which this step moves, in runs.
 
-    A run is one step or, as often, a step with a preparation and the steps that then need none:
+    A run is one step or, more often, a step with a preparation and the steps that then need none:
     all that a vehicle does at one stop.
     """
     clocks = steps[position].moves
@@ -58,7 +59,7 @@ def runs_around(steps: Sequence[Step], position: int, chance: random.Random) -> 
             break
     else:
         users = list(range(len(steps)))
-    by_stops = chance.random() < 0.7 and any(steps[at].is_prepared for at in users)
+    by_stops = chance.random() < _BY_STOPS and any(steps[at].is_prepared for at in users)
     runs: list[list[int]] = []
     for at in users:
         if runs and by_stops and not steps[at].is_prepared:

@@ -15,12 +15,16 @@ from planspan.improving.search.timing import Clocks
 # and then in proportion, between these limits.
 _KNEE = 100
 _WORK_AT_KNEE = 7 * SECOND
-_LEAST_WORK = 0.3 * SECOND
+_LEAST_WORK = 0.5 * SECOND
 _MOST_WORK = 32 * SECOND
 
 # The annealing rounds: the standard deviations added to each mean, the heat, and the share of the
 # work. A tight deadline may favour a gamble, and a high quantile the safe way.
-_ANNEALING = ((0.3, 1.0, 0.8), (-1.0, 0.3, 0.04), (1.5, 0.3, 0.06))
+_MAIN_ROUND = (0.3, 1.0, 0.8)
+_FURTHER_ROUNDS = ((-1.0, 0.3, 0.04), (1.5, 0.3, 0.06))
+# A short plan settles soon, so its main round is made several times: this many steps in all.
+_RESTART_SIZE = 80
+_MOST_RESTARTS = 5
 _DESCENT_SHARE = 0.1
 _TRIAL_HEAT = 0.3
 
@@ -76,15 +80,21 @@ class Rounds:
 
     def improved(self, space: Neighbourhood[S], steps: list[S], work: float) -> list[S]:
         """The best plan after every round. Each starts from the best of those before it."""
-        for caution, heat, share in _ANNEALING:
+        caution, heat, share = _MAIN_ROUND
+        tries = min(max(_RESTART_SIZE // max(len(steps), 1), 1), _MOST_RESTARTS)
+        ends = [
+            self._annealed(space, steps, caution, heat, work * share / tries) for _ in range(tries)
+        ]
+        steps = min(ends, key=partial(self.offer, space))
+        for caution, heat, share in _FURTHER_ROUNDS:
             steps = self._annealed(space, steps, caution, heat, work * share)
-        self.clocks.draws.lean(_ANNEALING[0][0])
+        self.clocks.draws.lean(_MAIN_ROUND[0])
         walk = Walk(space, steps, self.chance)
         return walk.descend(work * _DESCENT_SHARE, partial(self.offer, space))
 
     def tried(self, space: Neighbourhood[S], steps: list[S], work: float) -> list[S]:
         """The best plan after one mild round."""
-        return self._annealed(space, steps, _ANNEALING[0][0], _TRIAL_HEAT, work)
+        return self._annealed(space, steps, _MAIN_ROUND[0], _TRIAL_HEAT, work)
 
     def _annealed(
         self, space: Neighbourhood[S], steps: list[S], caution: float, heat: float, work: float
