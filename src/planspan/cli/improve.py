@@ -94,7 +94,7 @@ def improve(
 
     objective = Objective(deadline[0] if deadline else None, [*question.levels, DEFAULT_LEVEL][0])
     accuracy = Accuracy(epsilon, method, focus, budget, seed, runs, confidence)
-    with bounding() as announce, working("reading") as say:
+    with bounding() as announce, working("searching") as say:
         inputs = read_inputs(model, chosen, domain, order, problem_name, spread, time_unit)
         unit = time_unit or inputs.model.time_unit
         found = improve_source(

@@ -24,8 +24,9 @@ from planspan.improving.search.objective import Objective, Score
 from planspan.improving.search.rounds import Rounds
 from planspan.improving.search.timing import Clocks
 from planspan.improving.starting import Start, start_from
-from planspan.loading import DEFAULT_MODEL
+from planspan.pipeline import DEFAULT_MODEL
 from planspan.reading.text import Source, read_source
+from planspan.scoring.evaluation import as_plan
 from planspan.scoring.inputs.arguments import Accuracy, Inputs, read_inputs
 
 DEFAULT_LEVEL = 0.95
@@ -88,10 +89,10 @@ def improve(
         raise PlanspanError(f"the quantile must be between 0 and 1, not {quantile:g}")
     if deadline is not None:
         deadline = checked_time(deadline, "the deadline")
-    files = map(os.fspath, (model, problem, domain))
+    files = os.fspath(model), os.fspath(problem), os.fspath(domain)
     return improve_source(
         None if path is None else read_source(path),
-        read_inputs(next(files), next(files), next(files), order, problem_name, spread),
+        read_inputs(*files, order, problem_name, spread),
         Objective(deadline, quantile),
         Accuracy(epsilon, method, budget=budget, seed=seed),
     )
@@ -112,7 +113,7 @@ def improve_source(
     `on_best` is given the sampled score of each new best plan, and `on_judging` each plan whose
     evaluation begins.
     """
-    accuracy.evaluate(task(0), deadlines)  # refuses bad settings before any work
+    accuracy.evaluate(as_plan(task(0), None), deadlines)  # refuses bad settings before any work
     start = start_from(text, inputs, objective)
     assert inputs.problem is not None
     timer = ActionTimer(inputs.model, distance_facts(inputs.model, start.problem, inputs.problem))
@@ -130,18 +131,18 @@ def improve_source(
         return accuracy.evaluate(plan, deadlines)
 
     judge = Judge(start, inputs, objective, name, evaluated)
-    interrupted, warnings = False, list(start.warnings)
+    warnings = list(start.warnings)
     try:
         judge.given()
-        warnings += _searched(start, prover, rounds)
+        warnings += () if judge.is_interrupted else _searched(start, prover, rounds)
         given, best = judge.verdict(rounds.finalists)
     except KeyboardInterrupt:
         if not (start.plan or rounds.finalists):
             raise
-        interrupted = True
+        judge.is_interrupted = True
         given, best = judge.verdict(rounds.finalists)
     warnings += [*_left_out(prover, draws), *judge.warnings]
-    return _improvement(given, best, objective, draws, warnings, interrupted)
+    return _improvement(given, best, objective, draws, warnings, judge.is_interrupted)
 
 
 def _searched(start: Start, prover: Prover, rounds: Rounds) -> Iterator[str]:

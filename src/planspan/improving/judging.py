@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from planspan.core.errors import PlanspanError
 from planspan.core.plans import Plan, activities_of
+from planspan.core.progress import Interrupted
 from planspan.core.results import Result
 from planspan.improving.plan_files import plan_text
 from planspan.improving.search.objective import Objective
@@ -25,7 +26,10 @@ class Judged(NamedTuple):
 
 
 class Judge:
-    """Remembers its evaluations, so that a verdict that Ctrl-C cut short can be asked for again."""
+    """Remembers its evaluations, so that a verdict that Ctrl-C cut short can be asked for again.
+
+    An evaluation that is interrupted after it has reached some bounds keeps those.
+    """
 
     def __init__(
         self,
@@ -36,6 +40,7 @@ class Judge:
         evaluated: Callable[[Plan], Result],
     ) -> None:
         self.warnings: list[str] = []
+        self.is_interrupted = False
         self._start = start
         self._inputs = replace(inputs, problem_name=inputs.problem_name or start.problem.name)
         self._objective = objective
@@ -77,5 +82,9 @@ class Judge:
 
     def _judge(self, plan: Plan, text: str) -> Judged:
         if text not in self._judged:
-            self._judged[text] = Judged(plan, self._evaluated(plan), text)
+            try:
+                result = self._evaluated(plan)
+            except Interrupted as stop:
+                result, self.is_interrupted = stop.result, True
+            self._judged[text] = Judged(plan, result, text)
         return self._judged[text]

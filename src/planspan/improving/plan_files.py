@@ -1,6 +1,7 @@
 """Writes a plan in the family of layout that its planner prints, so that `load` reads it back."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 from itertools import count
 
 from planspan.core.printed import Action, Decomposition, Layout
@@ -38,8 +39,8 @@ def _call(action: Action, is_shop: bool) -> str:
     return lisp_text((mark + action.name, *action.arguments))
 
 
-def _cost(action: Action) -> object:
-    return 1 if action.cost is None else action.cost
+def _cost(action: Action) -> Decimal:
+    return Decimal(1) if action.cost is None else action.cost
 
 
 def _stamped(action: Action, call: str) -> str:
@@ -56,7 +57,7 @@ def _enclosed(lines: list[str]) -> list[str]:
 def _shop_tree(root: Decomposition, actions: tuple[Action, ...], calls: list[str]) -> list[str]:
     """SHOP2's plan tree. A task without actions is left out, for the domain to account for."""
     written: dict[Decomposition | int, list[str]] = {
-        position: [f"({_cost(action)} {call} {position})"]
+        position: [f"({_cost(action):f} {call} {position})"]
         for position, (action, call) in enumerate(zip(actions, calls, strict=True))
     }
     for node in bottom_up(root):

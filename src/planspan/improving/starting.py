@@ -8,8 +8,8 @@ from planspan.core.printed import Decomposition, Layout, PrintedPlan
 from planspan.improving.plan_files import plan_text
 from planspan.improving.search.annealing import Draft
 from planspan.improving.search.objective import Objective
-from planspan.loading import Rejected
 from planspan.ordering.rules import default_order, parse_order
+from planspan.pipeline import Rejected
 from planspan.planning.settings import setting_of
 from planspan.reading.domains.definitions import Domain, Problem
 from planspan.reading.domains.locating import is_lisp, read_domain, read_problem

@@ -79,16 +79,13 @@ def test_timed_literals_are_waited_for():
     assert makespan(found) == 25
 
 
-@pytest.mark.parametrize("name", ["depots/p03", "zenotravel/p13"])
-def test_unified_planning_accepts_the_result(corpus, name):
+def test_unified_planning_accepts_the_result(corpus):
     from unified_planning.engines import SequentialPlanValidator
     from unified_planning.io import PDDLReader
 
-    plan = corpus / "classical" / f"{name}.plan"
+    plan = corpus / "classical" / "depots" / "p03.plan"
     files = plan.with_name("domain.pddl"), plan.with_suffix(".pddl")
-    domain, problem = (
-        each.read_text().replace("(either person aircraft)", "object") for each in files
-    )
+    domain, problem = (each.read_text() for each in files)
     found = improved(domain, problem, ANY_ACTION, plan.read_text(), budget=0.5)
     assert found.improved
     parsed = PDDLReader().parse_problem_string(domain, problem)

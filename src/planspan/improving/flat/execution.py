@@ -8,11 +8,12 @@ from planspan.core.distributions import fixed
 from planspan.core.printed import Action
 from planspan.core.terms import Term
 from planspan.improving.flat.events import DURATION, Event, asked_duration, task_of
+from planspan.improving.grounding.guarded import GuardedStep
 from planspan.improving.grounding.operators import Operators, Outcome
 from planspan.improving.grounding.queries import Prover
-from planspan.improving.grounding.states import State, View
+from planspan.improving.grounding.states import State
 from planspan.improving.search.draws import INSTANT, Timed
-from planspan.improving.search.timing import Clocks, Operation, Step
+from planspan.improving.search.timing import Clocks, Operation
 from planspan.planning.execution.footprints import Footprint
 from planspan.planning.temporal.precision import decimal_of, prints_as
 from planspan.reading.domains.definitions import Fact
@@ -34,14 +35,10 @@ class Beat(NamedTuple):
 
 
 @dataclass(slots=True, eq=False)
-class Happening(Step):
-    """One event, or a durative action's start and end, in any state that shows `seen` by `view`."""
+class Happening(GuardedStep):
+    """One event, or a durative action's start and end."""
 
     beats: tuple[Beat, ...]
-    view: View
-    seen: int
-    kept: int
-    added: int
     # For a start alone, the `over all` condition that is to hold until the end.
     invariant: Fact | None = None
 

@@ -57,10 +57,7 @@ class Rearrangements:
         return [Move(2, self._dropped), Move(2, self._shifted), Move(2, self._thrown)]
 
     def commute(self, earlier: Happening, later: Happening) -> bool:
-        if not (_is_whole(earlier) and _is_whole(later)):
-            return False
-        written = ~later.kept
-        return not (~earlier.kept & (later.view.mask | written) or written & earlier.view.mask)
+        return _is_whole(earlier) and _is_whole(later) and not earlier.interferes(later)
 
     def draft(self, steps: list[Happening]) -> Draft:
         actions = [(step.strand, action) for step in steps for action in step.actions]

@@ -18,6 +18,7 @@ from planspan.reading.domains.definitions import (
     Formula,
     Method,
     Network,
+    Template,
     conjuncts,
     variables_in,
 )
@@ -145,7 +146,7 @@ class Methods:
             values = {key: named(bindings.resolve(each), names) for key, each in use.asked.items()}
             yield Reduction(task, values, use.branch, parts, forks, not names, view, use.support)
 
-    def _check(self, constraints: Sequence[Formula]) -> list[Fact]:
+    def _check(self, constraints: Sequence[Formula]) -> list[Template]:
         """The task that stands for these constraints, if there are any."""
         if not constraints:
             return []
@@ -154,7 +155,7 @@ class Methods:
             self._numbers[key] = number = len(self._checks)
             branch = Branch(None, And(key), Network())
             self._checks.append(Method((CHECK, number, *variables_in(key)), (branch,)))
-        return [as_fact(self._checks[self._numbers[key]].head, "a task")]
+        return [self._checks[self._numbers[key]].head]
 
 
 @dataclass(frozen=True, slots=True)

@@ -20,7 +20,7 @@ from planspan.planning.execution.effects import (
 from planspan.planning.execution.footprints import Footprint, predicates_behind
 from planspan.planning.logic.backtracking import UnevaluableError
 from planspan.planning.logic.patterns import BLANK, DOT, is_ground
-from planspan.planning.logic.unification import Scope, blanked
+from planspan.planning.logic.unification import Scope, as_fact, blanked
 from planspan.planning.temporal.precision import decimal_of
 from planspan.reading.domains.definitions import (
     PROTECTION,
@@ -85,7 +85,7 @@ class Operators:
         bindings, name = query.world.bindings, str(task[0])
         same = self._operators.get(name.lstrip("!"), [])
         asked: Scope = {}
-        arguments = bindings.build(task[1:], asked)
+        arguments = tuple(bindings.build(each, asked) for each in task[1:])
         # `!go` and `!!go` are two operators, where a domain has both.
         fitting = [each for each in same if each.internal == name.startswith("!!")] or same
         for operator in bindings.each(fitting):
@@ -94,9 +94,9 @@ class Operators:
                 continue
             for support in query.solutions(operator.precondition, scope):
                 mark = bindings.mark()
+                ground = as_fact((name, *map(blanked, map(bindings.resolve, arguments))), "a task")
                 try:
-                    ground = blanked(bindings.resolve(arguments))
-                    if not isinstance(ground, tuple) or not is_ground(ground):
+                    if not is_ground(ground):
                         raise UnevaluableError(f"'{operator.name}' leaves an argument unbound")
                     changes = self._changes(operator, scope, support, query)
                 except UnevaluableError as doubt:
@@ -104,9 +104,9 @@ class Operators:
                     changes = None
                 bindings.undo(mark)
                 if changes:
-                    action = Action(operator.name, ground, operator.internal, cost=changes.cost)
+                    action = Action(operator.name, ground[1:], operator.internal, cost=changes.cost)
                     values = {key: blanked(bindings.resolve(each)) for key, each in asked.items()}
-                    yield Outcome((task[0], *ground), action, values, *changes[1:])
+                    yield Outcome(ground, action, values, *changes[1:])
 
     def _changes(
         self, operator: Operator, scope: Scope, support: tuple[Fact, ...], query: Query

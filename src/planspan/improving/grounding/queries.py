@@ -45,8 +45,8 @@ class _Snapshot:
     def latest(self) -> "_Snapshot":
         return self
 
-    def __contains__(self, fact: Fact) -> bool:
-        return self.facts.holds(fact, self.state)
+    def __contains__(self, fact: object) -> bool:
+        return isinstance(fact, tuple) and self.facts.holds(fact, self.state)
 
     def candidates(self, pattern: Fact, point: int) -> tuple[list[Fact], int]:
         self.consulted.append(pattern)

@@ -53,7 +53,11 @@ class Dispatcher:
         self.was_exhausted = False
         while agenda.ready or not prover.reaches_goal(agenda.state):
             prover.effort.spent += _NODE_WORK + (len(clocks) + 8 * len(agenda.ready)) / 100
-            node = (agenda.state, agenda.focus, frozenset(agenda.ready.values()))
+            node = (
+                agenda.state,
+                agenda.focus,
+                frozenset((*agenda.ready.values(), *agenda.waiting.values())),
+            )
             is_new = node not in visited
             visited.add(node)
             stack.append(

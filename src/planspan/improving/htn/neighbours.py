@@ -52,10 +52,9 @@ class Decompositions:
         return Draft(actions, tree_of(steps, self.expander.prover.domain.language))
 
     def commute(self, earlier: Transition, later: Transition) -> bool:
-        if any(s.spawned or s.origin.then or s.origin.is_urgent for s in (earlier, later)):
-            return False
-        written = ~later.kept
-        return not (~earlier.kept & (later.view.mask | written) or written & earlier.view.mask)
+        frees_others = not earlier.target and bool(earlier.origin.then)
+        is_tied = any(each.spawned or each.origin.is_urgent for each in (earlier, later))
+        return not (frees_others or is_tied or earlier.interferes(later))
 
     def _repaired(
         self, edit: Callable[[_Incumbent], _Sequence | None], work: float = _REPAIR_WORK

@@ -110,8 +110,8 @@ class _Tracer:
 
 
 def _has_label(event: Event, node: _Node | None) -> bool:
-    is_method = isinstance(event, Reduction) and isinstance(node, Decomposition)
-    return is_method and event.branch.label == node.method
+    label = node.method if isinstance(node, Decomposition) else None
+    return isinstance(event, Reduction) and event.branch.label == label
 
 
 @dataclass(slots=True, eq=False)

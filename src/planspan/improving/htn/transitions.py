@@ -7,9 +7,9 @@ a method whose subtasks are not totally ordered. A plan is an interleaving of th
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from planspan.improving.grounding.states import Memo, State, View
+from planspan.improving.grounding.guarded import GuardedStep
+from planspan.improving.grounding.states import Memo, State
 from planspan.improving.htn.derivations import Event, Item
-from planspan.improving.search.timing import Step
 
 
 @dataclass(slots=True, eq=False)
@@ -54,8 +54,8 @@ class Wish(NamedTuple):
 
 
 @dataclass(slots=True, eq=False)
-class Transition(Step):
-    """A step from `origin` to `target`, in any state that shows `seen` through `view`.
+class Transition(GuardedStep):
+    """A step from `origin` to `target`.
 
     With no `target` the strand ends, or gives way to the `spawned` ones, each with the number of
     strands that it waits for. The next step must then be by one of `leaders`, if there are any.
@@ -63,15 +63,15 @@ class Transition(Step):
 
     origin: Place
     target: Place | None
-    view: View
-    seen: int
-    kept: int
-    added: int
     spawned: tuple[tuple[Place, int], ...]
     leaders: tuple[int, ...]
     events: tuple[Event, ...]
     cost: float
     wish: Wish
+
+    @property
+    def binds_next(self) -> bool:
+        return bool(self.leaders)
 
 
 @dataclass(slots=True)

@@ -174,6 +174,8 @@ class Walk(Generic[S]):
                     break
                 if not (waits.isdisjoint(its_moves) and moves.isdisjoint(its_waits)):
                     break
+                if position > 1 and ordered[position - 2][1].binds_next:
+                    break
                 position -= 1
             space.effort.spent += 8 + (len(ordered) - position) / 2
             ordered.insert(position, (start, step, waits, moves))

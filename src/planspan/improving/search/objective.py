@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planspan.core.bands import Floats, Interval
-from planspan.core.results import Result
+from planspan.core.results import PROBABILITY_TOLERANCE, Result
 from planspan.improving.search.draws import RUNS, Timed
 from planspan.improving.search.timing import Clocks, Step
 
@@ -62,7 +62,7 @@ class Objective:
 
 
 def _is_below(one: float, other: float) -> bool:
-    return one + _ROUND_OFF * abs(one) < other
+    return one + _ROUND_OFF * abs(one) + PROBABILITY_TOLERANCE < other
 
 
 def sampled_makespans(steps: Sequence[Step], clocks: Clocks) -> Floats:

@@ -43,6 +43,11 @@ class Step:
         self.clocks = frozenset(c for each in self.operations for c in each.waits + each.moves)
         self.is_prepared = len(lasting) > 1
 
+    @property
+    def binds_next(self) -> bool:
+        """Whether the step after this one must stay there."""
+        return False
+
 
 class Clocks:
     """Numbers the clocks of the order `rules`, as they are met."""
