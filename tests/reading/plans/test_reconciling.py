@@ -90,6 +90,11 @@ def test_the_stack_search_gives_a_tree_without_positions():
         (LOGS["lpg"].replace("3.000\n", "8.000\n"), "ends at 3.0000"),
         (LOGS["lilotane"].replace("of 3", "of 2"), "has 3 steps"),
         (LOGS["ff"].partition("plan cost")[0], "may be cut off"),
+        (LOGS["enhsp"].partition("Plan-Length")[0], "may be cut off"),
+        (
+            f"; No metric specified - using makespan\n; Plan found with metric 20\n{STAMPED}",
+            "ends at",
+        ),
         (f"Plan 1:\nPlan 2:\n{IPC}", "one may be lost"),
         (OPEN_ENDED["fast-downward"] + "(load p2)\n(load p3)\n", "may be a fragment"),
         ("0: (a x)\n1: (b x)\n1: (b x)\n", "line 3 repeats line 2"),

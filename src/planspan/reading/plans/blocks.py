@@ -74,7 +74,7 @@ class Listing(NamedTuple):
 
 
 class Heading(NamedTuple):
-    """A plan follows. With a `form`, that plan may repeat an earlier one."""
+    """A plan follows. A `form` replaces that of its listing."""
 
     line: int
     form: str | None = None

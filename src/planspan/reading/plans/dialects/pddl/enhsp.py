@@ -42,6 +42,9 @@ def _read(at: Opening) -> Taken:
         plans = numbered(at.source, steps, Layout.SEQUENTIAL)
     else:
         plans = [timed(first, steps)]
+    if not length:
+        cut = f"'Plan-Length' does not follow line {lines[-1][1]}, so the plan may be cut off"
+        plans[-1] = plans[-1].warned(cut)
     kind = Kind.CLOSED if length else Kind.OPEN
     return [*heading, Listing(first, tuple(plans), "console", kind)], end
 

@@ -15,7 +15,7 @@ from planspan.reading.plans.blocks import Chatter, Claim, Failure, Heading, Quan
 from planspan.reading.plans.syntax.rules import NUMBER, Dialect, Opening, Taken, claim, mark
 
 _PROGRESS = r"(?:b \([^()\n]*\)|\(g\))++"
-_METRIC_IS_TIME = "limit on -1.000*<special>\n"
+_METRIC_IS_TIME = ("limit on -1.000*<special>\n", "No metric specified - using makespan")
 # These lines quote ground actions and facts.
 _ANALYSIS = (
     r"looking for achievers .*(\n \(.*)?",
@@ -26,16 +26,17 @@ _ANALYSIS = (
 
 
 def _read_found(at: Opening) -> Taken:
-    quantity = Quantity.MAKESPAN if _METRIC_IS_TIME in at.text else Quantity.METRIC
+    is_time = any(sign in at.text for sign in _METRIC_IS_TIME)
+    quantity = Quantity.MAKESPAN if is_time else Quantity.METRIC
     metric = Claim(at.line, quantity, Decimal(at.match[1]), name="metric")
-    return [Heading(at.line), metric], at.match.end()
+    return [Heading(at.line, "found"), metric], at.match.end()
 
 
 DIALECT = Dialect(
     ("plan found with metric", ";;;; solution found", "number of literals:"),
     (
-        (rf"(?:{_PROGRESS})?; plan found with metric ({NUMBER}).*", _read_found),
-        mark(rf"({_PROGRESS})?;;;; solution found.*", lambda line: Heading(line, "final")),
+        (rf"[^;\n]*+; plan found with metric ({NUMBER}).*", _read_found),
+        mark(r"[^;\n]*+;;;; solution found.*", lambda line: Heading(line, "final")),
         claim(rf"; cost: ({NUMBER}) ?$", Quantity.METRIC, "cost"),
         mark(r"number of literals:.*", Start),
         mark(r"(;+ ?)?problem unsolvable.*|.{0,80}?problem has been deemed unsolvable.*", Failure),

@@ -40,8 +40,9 @@ def _read(at: Opening) -> Taken:
     if kind == "timetriggered":
         plans = [timed(at.line, steps)]
     elif kind == "partialorder":
-        if not (constraints := at.ahead(_CONSTRAINTS, end)):
-            raise at.error("the plan that starts here is cut off or damaged: no constraints follow")
+        constraints = at.ahead(_CONSTRAINTS, end)
+        if not constraints or (steps and steps[0].start):
+            raise at.error("the plan that starts here is cut off or damaged")
         plans = numbered(at.source, steps, Layout.SEQUENTIAL) if steps else plans
         return [Listing(at.line, tuple(plans), kind)], constraints.end()
     return [Heading(at.line), Listing(at.line, tuple(plans), kind, Kind.OPEN)], end
