@@ -6,7 +6,7 @@
 
 from planspan.core.printed import PrintedPlan
 from planspan.reading.plans.reconciling import reconcile
-from planspan.reading.plans.reconciling.pieces import Solves
+from planspan.reading.plans.reconciling.cutting import Solves
 from planspan.reading.plans.screening import check_kind, check_size, nothing_found
 from planspan.reading.plans.splitting import split
 from planspan.reading.text import Source

@@ -4,8 +4,8 @@ import re
 
 from planspan.reading.plans.blocks import Block, Skipped
 from planspan.reading.plans.dialects import DIALECTS
+from planspan.reading.plans.syntax.line_rules import Opening, Read, Taken, compiled
 from planspan.reading.plans.syntax.parentheses import COMMENT, line_end
-from planspan.reading.plans.syntax.rules import Opening, Read, Taken, compiled
 from planspan.reading.text import Source
 
 _VISIBLE = re.compile(r"\S")

@@ -13,8 +13,8 @@ from planspan.core.printed import Action, Layout
 from planspan.reading.plans.blocks import Kind, Listing, Pieces, Rendering
 from planspan.reading.plans.dialects.lisp.repl import CODE
 from planspan.reading.plans.syntax.calls import check_length
+from planspan.reading.plans.syntax.line_rules import Dialect, Opening, Taken, compiled
 from planspan.reading.plans.syntax.parentheses import COMMENT, form_end
-from planspan.reading.plans.syntax.rules import Dialect, Opening, Taken, compiled
 from planspan.reading.plans.syntax.step_lists import cut, is_timed, numbered, parse_steps, timed
 
 _OPENING = r"(\d+(?:\.\d+)?(?:e-?\d+)? ?: ?)?(?=\((?!\s*(?:\(|nil[\s)]|#[\s)])))"

@@ -1,7 +1,7 @@
 """What any planner, script or person may write beside a plan: `Plan 2:`, `No plan found`."""
 
 from planspan.reading.plans.blocks import Failure, Heading, Scope
-from planspan.reading.plans.syntax.rules import Dialect, mark
+from planspan.reading.plans.syntax.line_rules import Dialect, mark
 
 DIALECT = Dialect(
     ("plan", "solution", "[]"),

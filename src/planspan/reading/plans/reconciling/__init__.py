@@ -1,4 +1,4 @@
-"""Holds all that a file says about each plan against the rest. Knows `blocks`, and no dialect.
+"""Holds all that a file says about each plan against the rest. Imports no dialect.
 
 Renderings of one plan merge. A flat list is the authority on the actions, and a tree only adds
 hierarchy. A wrong count is an error. Whatever else cannot be explained is named in a warning.
@@ -8,11 +8,11 @@ from planspan.core.errors import NoPlanError
 from planspan.core.printed import PrintedPlan
 from planspan.reading.plans.blocks import Block
 from planspan.reading.plans.reconciling.claims import check_count
+from planspan.reading.plans.reconciling.cutting import Judge, Solves, printed_plan
 from planspan.reading.plans.reconciling.leftovers import check_lost_steps, leftover_warnings
 from planspan.reading.plans.reconciling.merging import accounts_of
 from planspan.reading.plans.reconciling.open_lists import with_lists_checked
-from planspan.reading.plans.reconciling.pieces import Judge, Solves, printed_plan
-from planspan.reading.plans.reconciling.runs import Run, runs_of
+from planspan.reading.plans.reconciling.planner_runs import Run, runs_of
 from planspan.reading.text import Source
 
 _NAMED_FAILURES = 20

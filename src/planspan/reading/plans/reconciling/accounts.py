@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from planspan.core.printed import Action
 from planspan.reading.plans.blocks import Prompt, Rendering
-from planspan.reading.plans.reconciling.runs import Entry, Run
+from planspan.reading.plans.reconciling.planner_runs import Entry, Run
 
 Key: TypeAlias = tuple[str, ...]
 

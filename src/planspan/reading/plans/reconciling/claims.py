@@ -6,7 +6,7 @@ from decimal import Decimal
 from planspan.core.printed import Action
 from planspan.reading.plans.blocks import Claim, Count, Quantity, Rendering
 from planspan.reading.plans.reconciling.accounts import Account
-from planspan.reading.plans.reconciling.runs import Entry, Run
+from planspan.reading.plans.reconciling.planner_runs import Entry, Run
 from planspan.reading.plans.syntax.step_lists import repeats
 from planspan.reading.text import Source
 

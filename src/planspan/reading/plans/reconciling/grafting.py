@@ -11,7 +11,7 @@ from dataclasses import replace
 from planspan.core.printed import Action, Decomposition
 from planspan.reading.plans.blocks import Rendering
 from planspan.reading.plans.reconciling.accounts import Account, Ledger, plan_key, step_key
-from planspan.reading.plans.reconciling.runs import Entry, Run
+from planspan.reading.plans.reconciling.planner_runs import Entry, Run
 from planspan.reading.text import Source
 
 _RECOVER = "--domain and --problem recover it"

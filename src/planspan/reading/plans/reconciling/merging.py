@@ -3,9 +3,9 @@
 from planspan.reading.plans.blocks import Kind, Listing, Rendering
 from planspan.reading.plans.reconciling.accounts import Account, Ledger
 from planspan.reading.plans.reconciling.claims import check_claims
+from planspan.reading.plans.reconciling.cutting import Judge, plans_of_open_list
 from planspan.reading.plans.reconciling.grafting import enter_trees
-from planspan.reading.plans.reconciling.pieces import Judge, plans_of_open_list
-from planspan.reading.plans.reconciling.runs import Entry, Run
+from planspan.reading.plans.reconciling.planner_runs import Entry, Run
 from planspan.reading.text import Source
 
 _AUTHORITY = {Kind.CLOSED: 0, Kind.PLACEHOLDER: 0, Kind.OPEN: 1, Kind.TREES: 2}

@@ -13,8 +13,8 @@ from planspan.core.printed import Action
 from planspan.core.terms import Term, term_text
 from planspan.reading.grammars import parser
 from planspan.reading.names import word_term
+from planspan.reading.plans.syntax.line_rules import Span
 from planspan.reading.plans.syntax.parentheses import MAX_TERM_DEPTH
-from planspan.reading.plans.syntax.rules import Span
 from planspan.reading.text import Source
 
 ABBREVIATION = re.compile(r"(?<![^\s(])(#|\.\.\.?)(?![^\s)])")

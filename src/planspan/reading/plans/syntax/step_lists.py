@@ -18,7 +18,7 @@ from planspan.reading.plans.syntax.calls import (
     parse,
     terms_of,
 )
-from planspan.reading.plans.syntax.rules import NUMBER, Span, compiled
+from planspan.reading.plans.syntax.line_rules import NUMBER, Span, compiled
 from planspan.reading.text import Source
 
 # `[5.0]`, LPG's `[5.0])` and `[D:5.00; C:1.00]`, or SHOP's `: 1.00`.

@@ -15,7 +15,7 @@ from planspan.reading.plans.dialects.htn.grounded_plans import (
     unfold,
 )
 from planspan.reading.plans.syntax.calls import Call, TermBuilder, action_of, check_length, parse
-from planspan.reading.plans.syntax.rules import Dialect, Opening, Span, Taken, compiled
+from planspan.reading.plans.syntax.line_rules import Dialect, Opening, Span, Taken, compiled
 
 _ACTION_LINE = r"\n ?\d(?!.*->)"
 _ROOT = -1

@@ -8,7 +8,7 @@ Plan cost: 1.0
 
 from planspan.core.printed import Layout
 from planspan.reading.plans.blocks import Block, Count, Listing, Rendering, Start
-from planspan.reading.plans.syntax.rules import Dialect, Opening, Taken
+from planspan.reading.plans.syntax.line_rules import Dialect, Opening, Taken
 from planspan.reading.plans.syntax.step_lists import parse_steps
 
 _NAME = "jshop2"

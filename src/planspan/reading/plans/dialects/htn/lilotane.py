@@ -1,7 +1,7 @@
 """Lilotane's log around a plan in the IPC-2020 layout. Each line starts with the time."""
 
 from planspan.reading.plans.blocks import Chatter, Failure, Heading, Quantity, Start
-from planspan.reading.plans.syntax.rules import Dialect, claim, mark
+from planspan.reading.plans.syntax.line_rules import Dialect, claim, mark
 
 _CLOCK = r"\d+\.\d{3} "
 _END = rf"{_CLOCK}end of solution plan\. \(counted length of (\d{{1,9}})\)"

@@ -13,7 +13,7 @@ from planspan.core.printed import Layout
 from planspan.reading.plans.blocks import Failure, Heading, Listing, Rendering
 from planspan.reading.plans.dialects.htn.grounded_plans import grounded_terms, original_actions
 from planspan.reading.plans.syntax.calls import action_of
-from planspan.reading.plans.syntax.rules import Dialect, Opening, Taken, mark
+from planspan.reading.plans.syntax.line_rules import Dialect, Opening, Taken, mark
 from planspan.reading.plans.syntax.step_lists import matching_lines
 
 _LINE = r"\s*+([^\s=]\S*+)( @ \S++)? ?$"

@@ -20,7 +20,7 @@ from planspan.reading.plans.blocks import (
     Start,
 )
 from planspan.reading.plans.syntax.calls import action_of, check_length
-from planspan.reading.plans.syntax.rules import Dialect, Opening, Taken, compiled, mark
+from planspan.reading.plans.syntax.line_rules import Dialect, Opening, Taken, compiled, mark
 
 _RESULT = r"(?:fp>|\*\*) result ?= ?"
 _TOKEN = r"""'(?:[^'\\\n]|\\.)*+'|"(?:[^"\\\n]|\\.)*+"|[][()]"""

@@ -11,8 +11,8 @@ from planspan.core.printed import Action
 from planspan.core.terms import Term
 from planspan.reading.names import word_term
 from planspan.reading.plans.syntax.calls import action_of, parse, too_deep
+from planspan.reading.plans.syntax.line_rules import NUMBER, Span, compiled
 from planspan.reading.plans.syntax.parentheses import MAX_TERM_DEPTH
-from planspan.reading.plans.syntax.rules import NUMBER, Span, compiled
 
 
 class Items(list["Datum"]):

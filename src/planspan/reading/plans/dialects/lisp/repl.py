@@ -3,8 +3,8 @@
 from planspan.reading.names import object_name
 from planspan.reading.plans.blocks import Block, Chatter, Doubt, Failure, Prompt, Scope, Start
 from planspan.reading.plans.dialects.lisp.shop_values import VALUE, read_value
+from planspan.reading.plans.syntax.line_rules import NUMBER, Dialect, Opening, Taken, compiled, mark
 from planspan.reading.plans.syntax.parentheses import COMMENT, form_end, line_end
-from planspan.reading.plans.syntax.rules import NUMBER, Dialect, Opening, Taken, compiled, mark
 
 # A list that is no step, though it starts with a word.
 CODE = (

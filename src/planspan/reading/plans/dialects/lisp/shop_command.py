@@ -3,7 +3,7 @@
 from planspan.core.printed import Layout
 from planspan.reading.plans.blocks import Listing, Rendering
 from planspan.reading.plans.dialects.lisp.shop_values import VALUE, read_value
-from planspan.reading.plans.syntax.rules import Dialect, Opening, Taken
+from planspan.reading.plans.syntax.line_rules import Dialect, Opening, Taken
 from planspan.reading.plans.syntax.step_lists import numbered, parse_steps
 
 _OPENING = r"={20,}(?=\s+\d+: ?\([^\s()!]*!)"

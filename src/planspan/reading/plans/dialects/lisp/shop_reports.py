@@ -25,7 +25,7 @@ from planspan.reading.plans.blocks import (
 )
 from planspan.reading.plans.dialects.lisp.shop_values import VALUE, read_value
 from planspan.reading.plans.syntax.calls import ABBREVIATED
-from planspan.reading.plans.syntax.rules import NUMBER, Dialect, Opening, Taken, compiled, mark
+from planspan.reading.plans.syntax.line_rules import NUMBER, Dialect, Opening, Taken, compiled, mark
 
 _HEADER = r"(?:problem (?:#<\S+ )?([^\s>]+).{0,200}? with )?:which ?= ?:?([\w-]*)(.*)"
 _TOTALS = rf"totals: plans.*\n\s*(\d{{1,9}}) (?:({NUMBER}) ({NUMBER})(?!\S)|\S+ \S+).*"

@@ -23,7 +23,7 @@ from planspan.reading.plans.dialects.lisp.lisp_data import (
     terms_in,
 )
 from planspan.reading.plans.syntax.calls import check_length
-from planspan.reading.plans.syntax.rules import Span, compiled
+from planspan.reading.plans.syntax.line_rules import Span, compiled
 
 _NUMBERED_LEAF = r"\(\s*[-\d.][^\s()]*\s+\([^\s()!]*!"
 

@@ -15,8 +15,8 @@ from planspan.reading.plans.dialects.lisp.lisp_data import (
 )
 from planspan.reading.plans.dialects.lisp.shop_trees import trees_in
 from planspan.reading.plans.syntax.calls import ABBREVIATED, ABBREVIATION, check_length
+from planspan.reading.plans.syntax.line_rules import NUMBER, Opening, Span, compiled
 from planspan.reading.plans.syntax.parentheses import form_end
-from planspan.reading.plans.syntax.rules import NUMBER, Opening, Span, compiled
 
 # A list that does not start with a name, so that it is neither a step nor a command.
 VALUE = r"\(\s*(?:\(|#[\s)<]|nil[\s)]|\.\.|\Z)"

@@ -19,7 +19,7 @@ from planspan.reading.plans.blocks import (
     Start,
 )
 from planspan.reading.plans.syntax.calls import action_of, terms_of
-from planspan.reading.plans.syntax.rules import NUMBER, Dialect, Opening, Taken, claim, mark
+from planspan.reading.plans.syntax.line_rules import NUMBER, Dialect, Opening, Taken, claim, mark
 from planspan.reading.plans.syntax.step_lists import matching_lines, numbered, optional, timed
 
 _LINE = rf"\s*+({NUMBER}): (?:\(([\w-][^()\n]*)\)|-+waiting-+ \[{NUMBER}\]) ?$"

@@ -18,7 +18,7 @@ from planspan.reading.plans.blocks import (
     Start,
 )
 from planspan.reading.plans.syntax.calls import action_of, terms_of
-from planspan.reading.plans.syntax.rules import NUMBER, Dialect, Opening, Taken, claim, mark
+from planspan.reading.plans.syntax.line_rules import NUMBER, Dialect, Opening, Taken, claim, mark
 from planspan.reading.plans.syntax.step_lists import matching_lines
 
 _CLOCK = r"\[t=[^\]\n]*\] ?"

@@ -11,7 +11,7 @@ from decimal import Decimal
 from planspan.core.printed import Layout
 from planspan.reading.plans.blocks import Failure, Heading, Kind, Listing, Rendering, Start
 from planspan.reading.plans.syntax.calls import action_of, terms_of
-from planspan.reading.plans.syntax.rules import NUMBER, Dialect, Opening, Taken, mark
+from planspan.reading.plans.syntax.line_rules import NUMBER, Dialect, Opening, Taken, mark
 from planspan.reading.plans.syntax.step_lists import matching_lines, numbered
 
 _STEP = r"\s*+(?:step )?(\d{1,9}): ([^\s()]++(?: [^\s()]++)*+) ?$"

@@ -8,7 +8,7 @@
 from decimal import Decimal
 
 from planspan.reading.plans.blocks import Chatter, Claim, Failure, Quantity
-from planspan.reading.plans.syntax.rules import NUMBER, Dialect, Opening, Taken, compiled, mark
+from planspan.reading.plans.syntax.line_rules import NUMBER, Dialect, Opening, Taken, compiled, mark
 
 _FIGURE = rf";+ ?(cost|makespan) ?= ?({NUMBER}).*"
 _STEP_OR_FIGURE = rf"^ ?(?:(?P<step>[\d.]+ ?: ?\(|\(\w)|{_FIGURE})"

@@ -22,7 +22,7 @@ from planspan.reading.plans.blocks import (
     Quantity,
     Start,
 )
-from planspan.reading.plans.syntax.rules import (
+from planspan.reading.plans.syntax.line_rules import (
     NUMBER,
     Dialect,
     Opening,

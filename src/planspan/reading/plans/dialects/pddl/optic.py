@@ -12,7 +12,7 @@ Problem Unsolvable
 from decimal import Decimal
 
 from planspan.reading.plans.blocks import Chatter, Claim, Failure, Heading, Quantity, Start
-from planspan.reading.plans.syntax.rules import NUMBER, Dialect, Opening, Taken, claim, mark
+from planspan.reading.plans.syntax.line_rules import NUMBER, Dialect, Opening, Taken, claim, mark
 
 _PROGRESS = r"(?:b \([^()\n]*\)|\(g\))++"
 _METRIC_IS_TIME = ("limit on -1.000*<special>\n", "No metric specified - using makespan")

@@ -10,7 +10,7 @@ meets its constraints.
 from planspan.core.printed import Layout
 from planspan.reading.plans.blocks import Failure, Heading, Kind, Listing, Rendering, Scope
 from planspan.reading.plans.syntax.calls import action_of, terms_of
-from planspan.reading.plans.syntax.rules import NUMBER, Dialect, Opening, Taken, mark
+from planspan.reading.plans.syntax.line_rules import NUMBER, Dialect, Opening, Taken, mark
 from planspan.reading.plans.syntax.step_lists import matching_lines, numbered, optional, timed
 
 _HEADING = r".{0,80}?\b(sequential|timetriggered|partialorder)plan: ?$(?:\s+actions: ?$)?"

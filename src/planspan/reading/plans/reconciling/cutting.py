@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 from planspan.core.printed import PrintedPlan
 from planspan.reading.plans.blocks import Pieces, Rendering
 from planspan.reading.plans.reconciling.accounts import Ledger, plan_key
-from planspan.reading.plans.reconciling.runs import Entry, Run
+from planspan.reading.plans.reconciling.planner_runs import Entry, Run
 
 Solves: TypeAlias = Callable[[PrintedPlan], bool]
 
