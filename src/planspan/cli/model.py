@@ -82,7 +82,12 @@ def fit(
         Option("--model", metavar="FILE_OR_NAME", help="A model to extend, for holds and moves."),
     ] = None,
     problem: Annotated[
-        str | None, Option("--problem", metavar="FILE", help="A problem, for its distances.")
+        str | None,
+        Option(
+            "--problem",
+            metavar="FILE_OR_DIR",
+            help="A problem, for its distances; or where to find one of the log's name.",
+        ),
     ] = None,
     problem_name: ProblemNameOption = None,
     log_unit: Annotated[
@@ -101,6 +106,7 @@ def fit(
     force: _Force = False,
 ) -> None:
     """Write a commented model with the times that an execution log shows."""
+    from planspan.cli.shared.plans import problem_named
     from planspan.durations.writing.fitted_model import fitted_model
     from planspan.durations.writing.log_fit import fit_log
     from planspan.reading.models.inheritance import DEFAULT_TIME_UNIT
@@ -112,6 +118,7 @@ def fit(
     if model == "-":
         raise PlanspanError("the fitted model refers to its base, so --model must name a file")
     base = read_model(model) if model else None
+    problem = problem_named(log, problem)
     inputs = [log, *([problem] if problem else []), *(base.files if base else ())]
     output = _checked_output(ctx, output, force, inputs)
     default_unit = base.time_unit if base else DEFAULT_TIME_UNIT
