@@ -180,6 +180,10 @@ def test_an_overrun_names_its_option_and_is_bounded_with_it():
     assert last["lower"] <= 25.5 + 2 * math.log(4) <= last["upper"] < last["lower"] + 0.05
 
 
+def test_an_empty_feed_is_pointed_out():
+    assert "held no observation" in run("\n").stderr
+
+
 def test_a_quantile_is_printed():
     assert run("", "--quantile", "0.8").stdout.endswith("meets 0.7; P80 25\n")
 

@@ -37,6 +37,7 @@ def test_the_newer_classes_are_accepted():
         (stats.exp(stats.Normal()), 1, 0.5, math.exp(0.5)),
         (stats.truncate(stats.Normal(), lb=0), 1, math.erf(0.5**0.5), (2 / math.pi) ** 0.5),
         (stats.make_distribution(stats.gamma)(a=1), 1, 1 - 1 / math.e, 1),
+        (stats.make_distribution(stats.powerlaw)(a=2), 0.5, 0.25, 2 / 3),
         (stats.Mixture([uniform, stats.Uniform(a=6, b=8)], weights=[0.75, 0.25]), 5, 0.75, 3.25),
         (stats.Binomial(n=4, p=0.5), 2, 0.6875, 2),
     ):
@@ -44,6 +45,11 @@ def test_the_newer_classes_are_accepted():
         lower, upper = result.probability(deadline)
         assert lower - 1e-12 <= probability <= upper + 1e-12 <= lower + 0.01
         assert result.mean.lower - 1e-12 <= mean <= result.mean.upper + 1e-12 < 1.1 * mean
+
+
+@newer
+def test_a_tail_that_is_integrated_until_it_underflows_has_no_mean():
+    assert evaluate(stats.make_distribution(stats.alpha)(a=3.57), 0.1).mean.upper == math.inf
 
 
 @newer

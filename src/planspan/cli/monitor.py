@@ -122,7 +122,7 @@ def monitor(
             print_notice(plain(f"{observations}:{line}: {warning}" if line else warning))
         print(update_text(update, deadline, threshold, quantile or ()), flush=True)
 
-    show(follower.latest, None)
+    show(first := follower.latest, None)
     skipped, keys_seen = 0, set[str]()
     for number, line in enumerate(lines, 1):
         if not (text := line.rstrip("\n")).strip():
@@ -143,6 +143,8 @@ def monitor(
     if skipped:
         print_notice(f"skipped {counted(skipped, 'bad line')} of {plain(observations)}")
         raise typer.Exit(Status.SOME_FAILED)
+    if follower.latest is first:
+        print_notice(f"{plain(observations)} held no observation")
     if follower.latest.verdict != "meets":
         raise typer.Exit(Status.THRESHOLD_NOT_MET)
 

@@ -7,7 +7,7 @@ import contextlib
 import functools
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,10 +31,29 @@ class _Renamed:
 
     law: Any
 
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_") or name == "law":  # asked for while unpickling
-            raise AttributeError(name)
-        return getattr(self.law, {"sf": "ccdf", "isf": "iccdf", "logsf": "logccdf"}.get(name, name))
+    def support(self) -> Any:
+        return self.law.support()
+
+    def cdf(self, times: Any) -> Any:
+        return _on_arrays(self.law.cdf, times)
+
+    def sf(self, times: Any) -> Any:
+        return _on_arrays(self.law.ccdf, times)
+
+    def logsf(self, times: Any) -> Any:
+        return _on_arrays(self.law.logccdf, times)
+
+    def logpdf(self, times: Any) -> Any:
+        return _on_arrays(self.law.logpdf, times)
+
+    def pmf(self, times: Any) -> Any:
+        return self.law.pmf(times)
+
+    def isf(self, levels: Any) -> Any:
+        try:
+            return _on_arrays(self.law.iccdf, levels)
+        except TypeError:  # SciPy 1.17 fails at small levels for a law that has only an `icdf`
+            return _inverted(self, levels)
 
 
 @dataclass(frozen=True)
@@ -71,13 +90,23 @@ class Conditioned:
         return -np.expm1(self.logsf(times))
 
     def isf(self, levels: Any) -> Floats:
-        ends = (self.beyond, min(self.support()[1], MAX_TIME))
-        low, high = (np.full(np.shape(levels), float(end)).view(np.int64) for end in ends)
-        for _ in range(_HALVINGS):
-            middle = np.asarray(low + (high - low) // 2)
-            is_early = self.sf(middle.view(float)) > levels
-            low, high = np.where(is_early, middle, low), np.where(is_early, high, middle)
-        return high.view(float)
+        return _inverted(self, levels)
+
+
+def _on_arrays(function: Callable[[Floats], Floats], values: Any) -> Any:
+    """Some of SciPy's functions cannot take a single number."""
+    return function(np.atleast_1d(np.asarray(values, float))).reshape(np.shape(values))[()]
+
+
+def _inverted(law: Any, levels: Any) -> Floats:
+    """The least times at which `sf` is at most the levels, by bisection."""
+    ends = (min(float(end), MAX_TIME) + 0.0 for end in law.support())
+    low, high = (np.full(np.shape(levels), end).view(np.int64) for end in ends)
+    for _ in range(_HALVINGS):
+        middle = np.asarray(low + (high - low) // 2)
+        is_early = law.sf(middle.view(float)) > levels
+        low, high = np.where(is_early, middle, low), np.where(is_early, high, middle)
+    return high.view(float)
 
 
 @contextlib.contextmanager

@@ -10,6 +10,17 @@ from planspan import PlanspanError, evaluate, sequence
 from planspan.engine.expression.tails import tail_cut
 from tests.oracle import ALLOWED
 
+
+class Overflowing(stats.rv_continuous):
+    """The tail `1 / t`, in a form that drops to 0 once `t^2` overflows."""
+
+    def _sf(self, time):
+        return time / time**2
+
+    def _cdf(self, time):
+        return 1 - self._sf(time)
+
+
 WITH_A_MEAN = {
     "sf goes negative": stats.mielke(4, 2),
     "sf drops to 0": stats.fisk(3),
@@ -31,6 +42,7 @@ WITHOUT_A_MEAN = [
     stats.kappa3(0.7),
     stats.halfcauchy(),
     stats.levy(),
+    Overflowing(a=1, name="overflowing")(),
     stats.alpha(3),
     stats.alpha(10),  # its heavy tail is too rare for `1 - cdf` to show
     stats.alpha(20),

@@ -12,6 +12,7 @@ from planspan import (
     given,
     graph,
     parallel,
+    pmf,
     same_as,
     sequence,
     task,
@@ -19,7 +20,15 @@ from planspan import (
 )
 from planspan.core.scenarios import scenario_tables
 from planspan.engine.pmf import enclosures
-from tests.engine.cases import awkward_durations, crossed, random_graph, random_tree, regime, seeded
+from tests.engine.cases import (
+    awkward_durations,
+    crossed,
+    random_graph,
+    random_tree,
+    regime,
+    scattered,
+    seeded,
+)
 from tests.oracle import assert_encloses, exact_law
 
 SCENARIOS = {"road, sky": {"free, dry": 0.5, "free, wet": 0.125, "full, wet": 0.375}}
@@ -48,9 +57,32 @@ def dependent(chance):
 @for_all(seeded(dependent), st.sampled_from([0.5, 0.05, 0.001]))
 def test_dependent_durations_against_enumeration(method, name, structure, epsilon):
     with regime(name):
-        result = evaluate(structure, epsilon, method, scenarios=SCENARIOS, budget=0.01)
+        result = evaluate(structure, epsilon, method, scenarios=SCENARIOS, budget=0.01, runs=100)
     assert_encloses(result, exact_law(structure, scenario_tables(SCENARIOS)))
     assert result.converged or (method, name) not in [("auto", "free"), ("exact", "free")]
+
+
+def with_rare_shared_values(chance):
+    """A graph in which some tasks share a time that has a very unlikely value."""
+    durations = [
+        scattered(chance, chance.randint(1, 3), 5, 50) for _ in range(chance.randint(5, 8))
+    ]
+    places = chance.sample(range(len(durations)), 4)
+    for owner, follower in (places[:2], places[2:])[: chance.randint(1, 2)]:
+        rare = 10.0 ** -chance.choice((3, 5, 9, 14, 40, 200))
+        odd = chance.uniform(0, 60) * chance.choice((1, 1, 1e3, 1e9))
+        durations[owner] = pmf({odd: rare, chance.uniform(5, 50): 1 - rare})
+        durations[follower] = same_as(f"t{owner}")
+    return random_graph(chance, durations)
+
+
+@pytest.mark.parametrize("name", ["free", "grid", "trimming"])
+@settings(max_examples=25)
+@for_all(seeded(with_rare_shared_values), st.sampled_from([0.3, 0.03, 0.003]))
+def test_a_very_unlikely_shared_value_against_enumeration(name, structure, epsilon):
+    with regime(name):
+        result = evaluate(structure, epsilon, budget=0.01, runs=100)
+    assert_encloses(result, exact_law(structure))
 
 
 def test_a_mixture_with_too_many_steps_is_coarsened_outward(monkeypatch):

@@ -2,6 +2,7 @@
 
 import math
 from datetime import datetime
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -9,6 +10,9 @@ from scipy import stats
 
 import planspan
 from planspan import PlanspanError, graph, parallel, pmf, same_as, sequence, task, uniform
+from planspan.core.plans import activities_of
+from planspan.core.tasks import step_nodes
+from planspan.engine.sampling.runs import finish_times, sampled_durations
 from planspan.loading import load
 from planspan.scoring.monitoring.monitor import Monitor
 
@@ -119,6 +123,25 @@ def test_a_start_within_a_lag_is_named():
     monitor = Monitor(linked("SS", 10), 99, 0.5)
     monitor.started("a", 0)
     assert "before the lag from 'a' had run out, at 10" in monitor.started("b", 4).warnings[0]
+
+
+def test_a_temporal_plan_is_followed_to_its_end():
+    folder = Path(__file__).parents[3] / "domains" / "temporal-harbour"
+    files = {"problem": folder / "problem.pddl", "domain": folder / "domain.pddl"}
+    [plan] = load(folder / "lpg.plan", "printed", **files, spread=(0.9, 1.3))
+    network = activities_of(plan).structure
+    assert len(step_nodes(network)) < len(network.tasks)
+    [durations] = sampled_durations(network, (), 1, 0)
+    finishes = finish_times(network, durations)[:, 0]
+    steps = enumerate(step_nodes(network), 1)
+    monitor = Monitor(plan, 1000, 0.5, implied_starts=True, epsilon=0.05)
+    for time, _, number in sorted((finishes[s.finish], s.finish, n) for n, s in steps):
+        update = monitor.finished(number, time)
+        assert update.warnings == ()
+        assert update.result.quantile(0).lower <= finishes.max() * (1 + 1e-10)
+        assert finishes.max() <= end_of(update) * (1 + 1e-10)
+    assert update.done
+    assert update.result.mean == pytest.approx((finishes.max(),) * 2)
 
 
 def test_a_plan_is_not_done_before_its_last_release():

@@ -94,14 +94,19 @@ def _followed(law: Any, times: Floats) -> Floats:
 def _extrapolated(distances: Floats, survival: Floats, seen_mean: float) -> float:
     """The integral of the tail past the last distance, if it keeps half of its last decay.
 
-    A tail `x^-(1 + d)` leaves `x sf(x) / d`, and has no mean if `d <= 0`.
+    A tail `x^-(1 + d)` leaves `x sf(x) / d`, and has no mean if `d <= 0`. A final drop to 0 may be
+    an overflow within the law, so it counts as decay only where there is nothing else to go by.
     """
-    first = int(np.count_nonzero(survival >= _BASELINE * survival[-1])) - 1
-    if first < 1:
+    if len(survival) > 2 and survival[1] >= _BASELINE * survival[-2]:
+        distances, survival = distances[:-1], survival[:-1]
+    # The last values may be damaged too, so the latter half of the whole fall must agree.
+    levels = _BASELINE * survival[-1], math.sqrt(survival[-1])
+    firsts = [int(np.count_nonzero(survival >= level)) - 1 for level in levels]
+    if firsts[0] < 1:
         return math.inf
-    decay = (
-        math.log(survival[first] / survival[-1]) / math.log(distances[-1] / distances[first]) - 1
-    )
+    earlier = np.clip(firsts, 1, firsts[0])
+    powers = np.log(survival[earlier] / survival[-1]) / np.log(distances[-1] / distances[earlier])
+    decay = powers.min() - 1
     rest = 2 * distances[-1] * survival[-1] / decay if decay >= _LEAST_DECAY else math.inf
     return float(rest) if rest <= _MOST_UNSEEN * seen_mean else math.inf
 

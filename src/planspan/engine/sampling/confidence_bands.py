@@ -72,7 +72,8 @@ def sampled_enclosure(
         count = (runs + batch) // batches
         times, off = sampled_makespans(graph, scenarios, count, generator, _TABLES * width)
         if support.upper == math.inf:
-            total, squares = total + float(times.sum()), squares + float(times.dot(times))
+            total += float(times.sum())
+            squares += float(np.einsum("i,i", times, times))  # `dot` would vary with the threads
         times.sort()
         kept.append(_Ranks(times).thinned(stride))
         error = max(error, off)
