@@ -23,8 +23,8 @@ _LANES = 256
 # Tables of more bytes than this leave the second-level cache too. Then it pays to draw many times
 # from each one while it is there.
 _CACHED_TABLES, _MANY_LANES = 2**19, 4096
-# Draws in one call, which Ctrl-C cannot interrupt: a few hundredths of a second.
-_CALL_DRAWS = 2**26
+# Draws in one call, which Ctrl-C cannot interrupt: a fraction of a second.
+_CALL_DRAWS = 2**24
 _ONE_BITS = np.uint64(0x3FF << 52)
 
 

@@ -27,8 +27,8 @@ INSTRUCTION = np.dtype(
 # together. Each outcome's probability is then right to 2^-51.
 _MOST_OUTCOMES = 2**20
 _OUTCOME_ERROR = 2.0**-51
-# Paths between rows are remembered for this many rows back, to find constraints that they imply.
-_MEMORY = 64
+# To find constraints that others imply, the latest values remember paths from a few before them.
+_LATEST, _MEMORY = 4096, 64
 
 
 class Program(NamedTuple):
@@ -135,7 +135,7 @@ class _Builder:
                     leads[earlier] = max(leads.get(earlier, 0.0), lead + offset)
         self._instructions.append(_Instruction(first.value, second.value, lag, drawing, shared))
         self._leads[value] = leads
-        self._leads.pop(value - _MEMORY**2, None)
+        self._leads.pop(value - _LATEST, None)
         self._lows.append(max(self._lows[read] + offset for read, offset in times))
         self._highs.append(
             max(self._highs[read] + offset for read, offset in times) + drawing.reach

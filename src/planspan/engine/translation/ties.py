@@ -26,8 +26,11 @@ from planspan.engine.expression.random_times import (
 from planspan.engine.network.subnetworks import Subnetwork, with_parts
 from planspan.engine.pmf.atoms import Atoms
 
+# Fewer slices of a continuous time would leave bounds too wide to use, so the plan is refused.
 _FEWEST_SLICES = 8
-_MAX_REBUILT = 500_000
+# Parts built anew over all combinations, which bounds the time and memory; but a large
+# subexpression still gets a few combinations.
+_MAX_REBUILT, _FEWEST_COMBINATIONS = 500_000, 100
 
 
 @dataclass(slots=True, eq=False)
@@ -67,7 +70,13 @@ def combinations(
 
 
 def untied(root: RandomTime, slices: int, is_late: bool) -> RandomTime:
-    """An expression of independent parts: equal, or one-sided if a tied time is continuous."""
+    """An expression of independent parts with the same law, or one that bounds it on one side.
+
+    Given the value of a shared time its copies are constants, so the subexpression that holds them
+    all is the mixture of its cases, and is independent of everything outside it. A continuous time
+    stands at the start of its slice, which makes no path longer and so bounds the CDF from above;
+    or, if `is_late`, at the end, which bounds it from below.
+    """
     copies = Counter(term.owner for term in walk([root]) if isinstance(term, Tied))
 
     def step(
@@ -111,7 +120,7 @@ def _conditioned(term: RandomTime, slices: int, is_late: bool) -> RandomTime:
             changing[node] = None
     leaves = {node.owner: node.leaf for node in changing if isinstance(node, Tied)}
     size = sum(len(node.parts) for node in changing)
-    limit = min(MAX_COMBINATIONS, max(_MAX_REBUILT // max(size, 1), 100))
+    limit = min(MAX_COMBINATIONS, max(_MAX_REBUILT // max(size, 1), _FEWEST_COMBINATIONS))
     weights, cases = [], []
     for weight, times in combinations(list(leaves.values()), slices, is_late, limit):
         fixed = dict(zip(leaves, map(constant, times), strict=True))
