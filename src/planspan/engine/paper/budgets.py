@@ -11,6 +11,7 @@ from planspan.core.tasks import Composite, Task, Tree, fold
 # of a sequence, and one after a parallel node. 0 means no trim. The paper's `ε(v)` is their sum.
 Budgets: TypeAlias = Sequence[Sequence[float]]
 
+# Halvings of the range in which the common epsilon is sought. Each one tried is checked.
 _BISECTIONS = 14
 
 

@@ -18,8 +18,8 @@ from planspan.scoring.monitoring import notices
 from planspan.scoring.monitoring.clock import Clock, Moment
 from planspan.scoring.monitoring.matching import Names
 from planspan.scoring.monitoring.posterior import Belief, marginals, posterior, with_remainders
-from planspan.scoring.monitoring.progress import Reports, Stage, is_later, stages
 from planspan.scoring.monitoring.remainder import remainder
+from planspan.scoring.monitoring.stages import Reports, Stage, is_later, stages
 
 _Verb: TypeAlias = Literal["started", "finished"]
 

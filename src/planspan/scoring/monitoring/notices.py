@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from planspan.core.tasks import StepNodes, TaskGraph, step_nodes
 from planspan.scoring.monitoring.matching import Names
 from planspan.scoring.monitoring.posterior import Finding
-from planspan.scoring.monitoring.progress import Stage, is_later
+from planspan.scoring.monitoring.stages import Stage, is_later
 
 _AGAINST_THE_ORDER = (
     "against the plan's order; the reported times are used, and later actions wait for both"

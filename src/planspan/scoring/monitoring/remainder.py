@@ -6,7 +6,7 @@ from planspan.core.distributions import Duration, Given, SameAs, fixed
 from planspan.core.scenarios import ScenarioTable
 from planspan.core.tasks import Task, TaskGraph
 from planspan.engine.translation.dependence import World
-from planspan.scoring.monitoring.progress import Stage, is_later
+from planspan.scoring.monitoring.stages import Stage, is_later
 
 
 def remainder(
