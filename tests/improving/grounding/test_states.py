@@ -1,10 +1,11 @@
 from planspan.improving.grounding.states import Facts, Memo
+from planspan.improving.search.effort import Effort
 
 HERE, THERE, ROAD = ("at", "van", "depot"), ("at", "van", "market"), ("road", "depot", "market")
 
 
 def facts():
-    return Facts([HERE, ROAD], lambda fact: fact[0] == "at")
+    return Facts([HERE, ROAD], lambda fact: fact[0] == "at", Effort())
 
 
 def test_facts_that_never_change_hold_in_every_state():

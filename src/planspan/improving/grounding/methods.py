@@ -68,6 +68,7 @@ class Methods:
         memo = self._memos.get(task)
         if memo is None:
             memo = self._memos[task] = Memo()
+        self._prover.facts.charge(2 * len(memo))
         if known := memo.get(state):
             return known
         found: dict[object, Reduction] = {}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from planspan.core.printed import Action
 from planspan.core.terms import Term
-from planspan.improving.grounding.ages import rank_changes
+from planspan.improving.grounding.ages import order_changes
 from planspan.improving.grounding.queries import Prover, Query
 from planspan.improving.grounding.states import Memo, State, View
 from planspan.planning.execution.effects import (
@@ -69,6 +69,7 @@ class Operators:
         memo = self._memos.get(task)
         if memo is None:
             memo = self._memos[task] = Memo()
+        self._prover.facts.charge(2 * len(memo))
         return memo.get(state) or self._proved(task, state, memo)
 
     def _proved(
@@ -119,7 +120,7 @@ class Operators:
         deleted, added = (
             list(filter(facts.can_change, each)) for each in state_changes(effects, state, 0)
         )
-        gone, new = rank_changes(state, self._prover.ranked, deleted, added)
+        gone, new = order_changes(state, self._prover.ordered, deleted, added)
         if self._has_protections:
             before = self._protections(effects.footprint, query)
             if broken_protection(effects, before, query.world, 0):

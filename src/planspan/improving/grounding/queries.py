@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from planspan.core.terms import Term
-from planspan.improving.grounding.ages import RANK, by_age, ordered_predicates, ranks_of
+from planspan.improving.grounding.ages import ORDER, by_age, order_of, ordered_predicates
 from planspan.improving.grounding.states import Facts, Memo, State
 from planspan.improving.search.effort import Effort
 from planspan.planning.execution.effects import initial_facts
@@ -37,7 +37,7 @@ class _Snapshot:
 
     facts: Facts
     state: State
-    ranked: set[Term]
+    ordered: set[Term]
     consulted: list[Fact] = field(default_factory=list)
     vague: dict[Term, list[tuple[int, Fact, UnevaluableError]]] = field(default_factory=dict)
 
@@ -53,7 +53,7 @@ class _Snapshot:
         return self.facts.candidates(pattern, self.state), 0
 
     def oldest_first(self, pattern: Fact, point: int) -> list[Fact]:
-        if pattern[0] in self.ranked:
+        if pattern[0] in self.ordered:
             return by_age(self, pattern[0])
         return self.candidates(pattern, point)[0]
 
@@ -84,9 +84,9 @@ class Prover:
         self.problem = problem
         self.effort = effort
         initial, can_change = initial_facts(domain, problem), _changeable(domain, problem)
-        self.ranked = {name for name in ordered_predicates(domain) if can_change((name,))}
-        ranks = [rank for name in sorted(self.ranked, key=str) for rank in ranks_of(initial, name)]
-        self.facts = Facts(initial + ranks, can_change)
+        self.ordered = {name for name in ordered_predicates(domain) if can_change((name,))}
+        orders = [order_of(initial, name) for name in sorted(self.ordered, key=str)]
+        self.facts = Facts(initial + orders, can_change, effort)
         self.doubt: UnevaluableError | None = None
         self.is_exhaustive = True
         self._goal = Memo[bool]()
@@ -94,7 +94,7 @@ class Prover:
     @contextmanager
     def query(self, state: State) -> Iterator[Query]:
         """A question that takes too long ends the block, with the answers found until then."""
-        snapshot = _Snapshot(self.facts, state, self.ranked)
+        snapshot = _Snapshot(self.facts, state, self.ordered)
         bindings = Bindings(_MOST_INFERENCES, self.domain.language)
         query = Query(World(self.domain, snapshot, bindings, commits=True), snapshot.consulted)
         try:
@@ -124,7 +124,7 @@ def _changeable(domain: Domain, problem: Problem) -> Callable[[Fact], bool]:
     A counter that nothing reads, such as `total-cost`, would make every state a different one. It
     counts as unchanging.
     """
-    names: set[object] = {PROTECTION, RANK}
+    names: set[object] = {PROTECTION, ORDER}
     counters: set[object] = set()
     for operator in (each for same in domain.operators.values() for each in same):
         for effect in operator.effects:

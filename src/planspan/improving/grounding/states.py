@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Generic, TypeAlias, TypeVar
 
 from planspan.core.terms import Term
+from planspan.improving.search.effort import Effort
 from planspan.planning.logic.patterns import Index, is_ground, overlap
 from planspan.reading.domains.definitions import Fact
 
@@ -12,6 +13,10 @@ _T = TypeVar("_T")
 
 # Bit `i` says whether the `i`th changing fact that was met holds. Other facts have no bit.
 State: TypeAlias = int
+
+_MATCH_WORK = 0.4
+_OPERATION_WORK = 0.04
+_BIT_WORK = 1e-5
 
 
 @dataclass(slots=True, eq=False)
@@ -31,7 +36,10 @@ class _Watch:
 class Facts:
     """Gives each fact that can change a bit, when it is first met."""
 
-    def __init__(self, initial: Iterable[Fact], can_change: Callable[[Fact], bool]) -> None:
+    def __init__(
+        self, initial: Iterable[Fact], can_change: Callable[[Fact], bool], effort: Effort
+    ) -> None:
+        self._effort = effort
         self.can_change = can_change
         self._index = Index[tuple[Fact, int]]()
         self._bits: dict[Fact, int] = {}
@@ -54,8 +62,10 @@ class Facts:
             self._bits[fact] = bit = 1 << len(self._bits)
             self._index.add(fact, (fact, bit))
             for pattern, watch in self._watches.get(fact[0], {}).items():
+                self._effort.spent += _MATCH_WORK
                 if overlap(pattern, fact):
                     watch.mask |= bit
+                    self.charge(len(watch.views))
                     for view in watch.views:
                         view.mask |= bit
         return self._bits[fact]
@@ -65,7 +75,13 @@ class Facts:
 
     def candidates(self, pattern: Fact, state: State) -> list[Fact]:
         """The facts of the state that may fit the pattern, in the order in which they were met."""
-        return [fact for fact, bit in self._index.bucket(pattern) if not bit or bit & state]
+        bucket = self._index.bucket(pattern)
+        self.charge(len(bucket))
+        return [fact for fact, bit in bucket if not bit or bit & state]
+
+    def charge(self, operations: float) -> None:
+        """Counts the work of this many operations on states, which grows with their size."""
+        self._effort.spent += operations * (_OPERATION_WORK + _BIT_WORK * len(self._bits))
 
     def _matching(self, pattern: Fact) -> Iterator[Fact]:
         """The changing facts met so far that fit the pattern, whether they hold or not."""

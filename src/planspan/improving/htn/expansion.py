@@ -1,28 +1,18 @@
 """Finds the steps that a strand can take in a state, and remembers where else each is good."""
 
-import heapq
-import math
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
-from itertools import count
 
 from planspan.core.terms import Term, term_text
 from planspan.improving.grounding.methods import ROOT, Reduction
 from planspan.improving.grounding.states import State, View
 from planspan.improving.htn.derivations import Derivation, Deriver, Event, Grain, Item, normalized
+from planspan.improving.htn.step_search import StepSearch
 from planspan.improving.htn.transitions import Agenda, Place, Transition, Wish
 from planspan.improving.search.draws import INSTANT
 from planspan.improving.search.timing import Clocks, Operation
 from planspan.reading.domains.definitions import Fact, is_variable
 
-# Recursive methods have no end of derivations. The search for steps stops after `_MOST_NODES`, or
-# when it has gone `_PATIENCE` nodes, and as long again as it took, without a new or cheaper step.
-_MOST_NODES = 400
-_PATIENCE = 40
-# Left recursion may add this many tasks, beside those of the longest method, within one step.
-_MOST_GROWTH = 20
-_NODE_WORK = 25
-_ITEM_WORK = 5
 _STEP_WORK = 60
 
 
@@ -38,7 +28,6 @@ class Expander:
         self.grain = grain
         self.is_exhaustive = True
         self._thoroughness = thoroughness
-        self._most_growth = _MOST_GROWTH * thoroughness + deriver.methods.longest
         self._places: dict[tuple[int, tuple[int, ...], tuple[Item, ...]], Place] = {}
         self._strands: dict[tuple[int, int], int] = {}
         self._names: dict[Term, int] = {}
@@ -53,47 +42,14 @@ class Expander:
 
         Of those that reach the same end by the same means, only the quickest is given.
         """
-        self.prover.effort.spent += 0.5 + len(place.options) / 8
+        self.prover.facts.charge(10 + 2 * len(place.options))
         if known := place.options.get(state):
             return known[1]
-        view, derivations = self._search(place, state)
+        search = StepSearch(self.deriver, self.grain, self._thoroughness)
+        derivations = search.run(Derivation(state, place.items, place.is_ground))
+        self.is_exhaustive &= search.is_exhaustive
         steps = tuple(self._known(place, state, each) for each in derivations)
-        return place.options.put(view, state, steps)[1]
-
-    def _search(self, place: Place, state: State) -> tuple[View, list[Derivation]]:
-        """Best first: by the actions done and the tasks left, and then by duration."""
-        first, serials = Derivation(state, place.items, place.is_ground), count(1)
-        queue = [(0, 0.0, 0, first)] if place.items else []
-        found = {} if place.items else {first.upshot: first}
-        cheapest: dict[Hashable, float] = {}
-        longest = len(place.items) + self._most_growth if place is not self._root else math.inf
-        read, patterns, nodes, last_gain = 0, set[Fact](), 0, 0
-        most, patience = _MOST_NODES * self._thoroughness, _PATIENCE * self._thoroughness
-        while queue and nodes < (min(most, 2 * last_gain + patience) if found else most):
-            before = heapq.heappop(queue)[-1]
-            nodes += 1
-            view, extensions = self.deriver.extensions(before, self.grain)
-            read |= view.mask & ~before.written
-            patterns |= view.patterns
-            for each in extensions:
-                self.prover.effort.spent += _NODE_WORK + _ITEM_WORK * len(each.items) * (
-                    not each.is_ground
-                )
-                upshot = each.upshot
-                if each.cost >= cheapest.get(upshot, math.inf):
-                    continue
-                if len(each.items) > longest:
-                    self.is_exhaustive = False
-                    continue
-                cheapest[upshot] = each.cost
-                if each.is_complete:
-                    found[upshot], last_gain = each, nodes
-                else:
-                    size = len(each.actions) + len(each.items)
-                    heapq.heappush(queue, (size, each.cost, next(serials), each))
-        self.is_exhaustive &= not queue
-        view = self.prover.facts.view(read, frozenset(patterns))
-        return view, sorted(found.values(), key=lambda each: each.choices)
+        return place.options.put(search.view(), state, steps)[1]
 
     def _known(self, place: Place, state: State, derivation: Derivation) -> Transition:
         """One object for a step, however often it is found."""

@@ -7,7 +7,7 @@ from planspan.improving.grounding.states import State
 from planspan.improving.htn.expansion import Expander
 from planspan.improving.htn.transitions import Agenda, Place, Transition, Wish
 
-_STEP_WORK = 0.45
+_STEP_OPERATIONS = 9
 _CHOICE_WORK = 4.0
 
 
@@ -20,7 +20,7 @@ def followed(expander: Expander, sequence: Sequence[Transition | Wish]) -> Agend
     agenda = expander.start()
     ready, take = agenda.ready, agenda.take
     late: dict[int, deque[Transition | Wish]] = {}
-    expander.prover.effort.spent += _STEP_WORK * len(sequence)
+    expander.prover.facts.charge(_STEP_OPERATIONS * len(sequence))
     for wanted in sequence:
         if (
             type(wanted) is Transition

@@ -15,9 +15,9 @@ from planspan.improving.search.annealing import Draft
 from planspan.improving.search.effort import SECOND
 from planspan.improving.search.rounds import Rounds
 
-# The work that finding any plan may take at the default budget, and that of the first attempt.
+# The work that finding any plan may take at the default budget, and a first attempt's share.
 _FIRST_PLAN_WORK = 30 * SECOND
-_ATTEMPT_WORK = 4 * SECOND
+_ATTEMPT_SHARE = 0.15
 # Shares of the local search's work: to dispatch other plans to start from; to try the finer
 # grain; and to go on there, if the trial has gained more than `_WORTHWHILE` of the makespan.
 _DISPATCH_SHARE = 0.12
@@ -76,10 +76,14 @@ def _dispatched(space: Decompositions, rounds: Rounds, work: float) -> Iterator[
 def _first_plan(coarse: Decompositions, rounds: Rounds) -> tuple[Draft, list[Transition] | None]:
     """Any plan, with its steps if they are those of the `coarse` machine."""
     prover, effort = coarse.expander.prover, coarse.effort
-    limit = effort.spent + _FIRST_PLAN_WORK * rounds.budget
-    for expander, policy, work in _attempts(coarse.expander):
-        dispatcher = Dispatcher(expander, rounds.chance)
-        steps = dispatcher.completed(expander.start(), policy, min(work, limit - effort.spent))
+    whole = _FIRST_PLAN_WORK * rounds.budget
+    limit = effort.spent + whole
+    for expander, policy, share in _attempts(coarse.expander):
+        dispatcher, work = (
+            Dispatcher(expander, rounds.chance),
+            min(share * whole, limit - effort.spent),
+        )
+        steps = dispatcher.completed(expander.start(), policy, work)
         if steps is not None:
             space = Decompositions(expander, rounds.chance)
             rounds.offer(space, steps)
@@ -101,18 +105,18 @@ def _first_plan(coarse: Decompositions, rounds: Rounds) -> tuple[Draft, list[Tra
 
 
 def _attempts(coarse: Expander) -> Iterator[tuple[Expander, Policy, float]]:
-    """Greedy dispatch, the domain's own order, and then both again with more freedom and work."""
-    yield coarse, Policy(), 3 * _ATTEMPT_WORK
-    yield coarse, Policy(as_written=True), _ATTEMPT_WORK / 2
+    """The domain's own order and greedy dispatch, then both again with more freedom and work."""
+    deriver, clocks = coarse.deriver, coarse.clocks
+    yield coarse, Policy(as_written=True), _ATTEMPT_SHARE
     for turn in count():
-        work, thoroughness = _ATTEMPT_WORK * 2**turn, 4**turn
-        finest = Expander(coarse.deriver, coarse.clocks, Grain.CONDITION, thoroughness)
-        yield finest, Policy(as_written=True), work
+        share, thoroughness = _ATTEMPT_SHARE * 2**turn, 4**turn
+        wider = Expander(deriver, clocks, Grain.SUBJECT, thoroughness) if turn else coarse
         yield (
-            Expander(coarse.deriver, coarse.clocks, Grain.SUBJECT, 4 * thoroughness),
-            Policy(noise=2),
-            work,
+            Expander(deriver, clocks, Grain.CONDITION, thoroughness),
+            Policy(as_written=True),
+            share,
         )
+        yield wider, Policy(noise=turn), share
 
 
 def _obstacle(prover: Prover, rounds: Rounds) -> PlanspanError | None:

@@ -13,8 +13,14 @@ from planspan.improving.search.timing import Clocks, Step, advance, heads_and_ta
 
 S = TypeVar("S", bound=Step)
 
-# The temperature at the start and the end of a round, in durations of a typical action.
-_HOT, _COLD = 0.25, 0.02
+# The temperature at the start of a round, in durations of a typical action, and how far it falls.
+# A round that can try fewer than `_AMPLE` candidates for each step has no time to recover from
+# that heat, and starts cooler in proportion.
+_HOT = 0.25
+_COOLING = 0.1
+_AMPLE = 400
+# The work of a candidate, in passes of the clocks over it.
+_PASSES = 1.2
 # The weights in the energy, beside the makespan, of the total work and of when the clocks stop.
 _WORK_WEIGHT = 0.3
 _CLOCK_WEIGHT = 0.25
@@ -106,8 +112,10 @@ class Walk(Generic[S]):
         """The plan of least energy met. Each that beats all before it is passed to `note`."""
         best = self._incumbent.steps
         energy = least = self._energy(best)
+        tries = work / (_CANDIDATE_WORK + _PASSES * self._load) / max(len(best), 1)
+        hottest = self._typical * heat * _HOT * min(tries / _AMPLE, 1)
         for done, steps in self._candidates(work):
-            temperature = self._typical * heat * _HOT * (_COLD / _HOT / heat) ** done
+            temperature = hottest * _COOLING**done
             new = self._energy(steps)
             if new <= energy - temperature * math.log(1 - self._chance.random()):
                 energy = new
