@@ -20,8 +20,9 @@ from planspan.reading.domains.definitions import Fact
 
 # A change that leaves more actions than this waiting has broken the plan.
 _MOST_LATE = 24
-_STEP_WORK = 1.0
+_STEP_WORK = 0.5
 _RETRY_WORK = 6.0
+_LOOK_WORK = 0.1
 _NEW_STEP_WORK = 200
 _DURATION_DECIMALS = 6
 
@@ -90,7 +91,7 @@ class Executor:
             elif running:
                 running.pop(step.strand, None)
             if late:
-                effort.spent += len(late) / 4
+                effort.spent += _LOOK_WORK * len(late)
                 woken = [each for each, mask in late.items() if mask < 0 or mask & ~step.kept]
                 pending += reversed(woken)
                 for events in woken:

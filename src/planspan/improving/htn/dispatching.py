@@ -12,8 +12,9 @@ from planspan.improving.search.timing import advance, end_of
 
 # The strands that are compared at a time, which keeps a very large problem from quadratic work.
 _WINDOW = 64
-_OPTION_WORK = 5
+_OPTION_WORK = 1.5
 _NODE_WORK = 15
+_COPY_WORK = 0.03
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +53,7 @@ class Dispatcher:
         visited = set()
         self.was_exhausted = False
         while agenda.ready or not prover.reaches_goal(agenda.state):
-            prover.effort.spent += _NODE_WORK + (len(clocks) + 8 * len(agenda.ready)) / 100
+            prover.effort.spent += _NODE_WORK + _COPY_WORK * (len(clocks) + len(agenda.ready))
             node = (
                 agenda.state,
                 agenda.focus,
@@ -82,7 +83,7 @@ class Dispatcher:
         strands = iter(agenda.focus or agenda.ready)
         while window := list(islice(strands, 1 if policy.as_written else _WINDOW)):
             steps = [s for at in window for s in expander.options(agenda.ready[at], agenda.state)]
-            expander.prover.effort.spent += _OPTION_WORK * len(steps)
+            expander.prover.effort.spent += _OPTION_WORK * sum(step.load for step in steps)
             if not policy.as_written:
                 self._extended(clocks)
                 sharers = Counter(step.actions[:-1] for step in steps)

@@ -9,6 +9,7 @@ from planspan.improving.htn.transitions import Agenda, Place, Transition, Wish
 
 _STEP_OPERATIONS = 9
 _CHOICE_WORK = 4.0
+_LOOK_WORK = 0.15
 
 
 def followed(expander: Expander, sequence: Sequence[Transition | Wish]) -> Agenda:
@@ -41,7 +42,7 @@ def _catch_up(
     moved = True
     while moved and late:
         moved = False
-        expander.prover.effort.spent += 1 + len(late) / 5
+        expander.prover.effort.spent += 1 + _LOOK_WORK * len(late)
         for strand, queue in list(late.items()):
             place = agenda.ready.get(strand)
             if not place or (agenda.focus and strand not in agenda.focus):
@@ -63,7 +64,7 @@ def _likest(
         wanted = wanted.wish
     _, key, objects, later, _ = wanted
     known = place.known.get(key, ())
-    expander.prover.effort.spent += _CHOICE_WORK + len(known) / 8
+    expander.prover.effort.spent += _CHOICE_WORK + _LOOK_WORK * len(known)
     steps: Sequence[Transition] = [step for step in known if state & step.view.mask == step.seen]
     steps = steps or expander.options(place, state)
     if len(steps) < 2:

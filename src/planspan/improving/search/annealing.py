@@ -36,6 +36,8 @@ _SAMPLED_RISE = 0.4
 _CANDIDATE_WORK = 25
 _OPERATION_WORK = 0.25
 _CLOCK_WORK = 0.05
+_TIDY_WORK = 3
+_SWAP_WORK = 0.5
 
 
 @dataclass(slots=True)
@@ -103,9 +105,7 @@ class Walk(Generic[S]):
         self._typical = total / max(
             sum(bool(op.timed.mean) for s in steps for op in s.operations), 1
         )
-        self._load = sum(
-            1 + (len(op.waits) + len(op.moves)) / 4 for s in steps for op in s.operations
-        )
+        self._load = sum(step.load for step in steps)
         self._tidy()
 
     def anneal(self, work: float, heat: float, note: Callable[[list[S]], object]) -> list[S]:
@@ -185,6 +185,6 @@ class Walk(Generic[S]):
                 if position > 1 and ordered[position - 2][1].binds_next:
                     break
                 position -= 1
-            space.effort.spent += 8 + (len(ordered) - position) / 2
+            space.effort.spent += _TIDY_WORK * step.load + _SWAP_WORK * (len(ordered) - position)
             ordered.insert(position, (start, step, waits, moves))
         self._incumbent.steps = [step for _, step, _, _ in ordered]

@@ -10,6 +10,7 @@ from planspan.improving.search.timing import Step
 _RUNS_MOVED = 1.5
 _RUNS_PASSED = 2.5
 _BY_STOPS = 0.7
+_CLOCKS_TRIED = 4
 
 
 def shifted(incumbent: Incumbent[S]) -> list[S] | None:
@@ -53,7 +54,7 @@ def runs_around(steps: Sequence[Step], position: int, chance: random.Random) -> 
     all that a vehicle does at one stop.
     """
     clocks = steps[position].moves
-    for clock in chance.sample(clocks, len(clocks)):
+    for clock in chance.sample(clocks, min(len(clocks), _CLOCKS_TRIED)):
         users = [at for at, step in enumerate(steps) if clock in step.clocks]
         if any(steps[at].strand != steps[position].strand for at in users):
             break

@@ -30,7 +30,7 @@ _TRIAL_HEAT = 0.3
 
 _FINALISTS = 4
 _SAMPLING_WORK = 60
-_OPERATION_WORK = 9
+_OPERATION_WORK = 4
 # Sampling the best plans of an annealing round takes at most this part of its work.
 _SAMPLING_SHARE = 0.05
 
@@ -67,7 +67,7 @@ class Rounds:
 
     def offer(self, space: Neighbourhood[S], steps: list[S]) -> Score:
         """Samples the plan, and keeps it if it is among the best."""
-        work = _SAMPLING_WORK + _OPERATION_WORK * sum(len(step.operations) for step in steps)
+        work = _SAMPLING_WORK + _OPERATION_WORK * sum(step.load for step in steps)
         self._effort.spent += work
         self._next_sample = self._effort.spent + work / _SAMPLING_SHARE
         score = self._objective.score(sampled_makespans(steps, self.clocks))

@@ -14,6 +14,7 @@ from planspan.improving.search.draws import Draws, Timed
 from planspan.planning.execution.footprints import Footprint
 
 _WAYS = ("read", "add", "delete")
+_CLOCK_LOAD = 0.25
 
 
 class Operation(NamedTuple):
@@ -36,12 +37,15 @@ class Step:
     clocks: frozenset[int] = field(init=False)
     # Whether other actions that take time come before the last one.
     is_prepared: bool = field(init=False)
+    # The work of timing it, which grows with its actions and their clocks.
+    load: float = field(init=False)
 
     def __post_init__(self) -> None:
         lasting = [each for each in self.operations if each.timed.mean]
         self.moves = (lasting or self.operations)[-1].moves if self.operations else ()
         self.clocks = frozenset(c for each in self.operations for c in each.waits + each.moves)
         self.is_prepared = len(lasting) > 1
+        self.load = sum(1 + len(each.waits + each.moves) * _CLOCK_LOAD for each in self.operations)
 
     @property
     def binds_next(self) -> bool:
