@@ -1,9 +1,11 @@
 """Small domains, problems and plans written inline."""
 
+import dataclasses
 from pathlib import Path
 
 from planspan.core.terms import term_text
 from planspan.planning.checking import check
+from planspan.planning.settings import setting_of
 from planspan.reading.domains.locating import read_domain, read_problem
 from planspan.reading.plans import read_plans
 from planspan.reading.text import Source
@@ -74,6 +76,11 @@ def finding(domain, problem, plan):
         read_domain(Source("domain", domain)),
         read_problem(Source("problem", problem)),
     )
+
+
+def setting(domain, problem, plan, planner=None):
+    texts = Source("domain", domain), problem and Source("problem", problem)
+    return setting_of(dataclasses.replace(printed(plan), planner=planner), *texts, None)
 
 
 def shop(items, facts, tasks, plan):

@@ -166,7 +166,9 @@ def test_hddl_orderings_types_and_constraints():
 
 def test_a_printed_hddl_tree_must_be_right():
     steps = "==>\n0 glue stool\n1 cut stool axe\n2 pack stool\n3 sand stool\n"
-    assert finding(WORKSHOP, ORDER, steps + "root 4\n4 make stool -> x 0 1 2 3\n<==").as_printed
+    assert finding(
+        WORKSHOP, ORDER, steps + "root 4\n4 make stool -> by-hand 0 1 2 3\n<=="
+    ).as_printed
     wrong = finding(WORKSHOP, ORDER, steps + "root 4 3\n4 make stool -> by-hand 0 1 2\n<==")
     assert (wrong.status, "printed task tree" in wrong.cause) == ("invalid", True)
 

@@ -3,7 +3,7 @@
 import pytest
 
 from planspan.core.errors import PlanspanError
-from tests.planning.examples import finding, shop
+from tests.planning.examples import finding, setting, shop
 
 BASIC = "(:operator (!a) () () ()) (:operator (!b) () () ()) (:operator (!do ?x) () () ())"
 
@@ -25,6 +25,93 @@ def test_a_method_begins_with_its_immediate_subtask():
     method = "(:method (m) () (:unordered (!a) (:immediate !b)))"
     assert lisp(method, "", "(m)", "(!b) (!a)").status == "valid"
     assert lisp(method, "", "(m)", "(!a) (!b)").status == "invalid"
+
+
+def statuses(items, facts, tasks, plan):
+    """The verdicts for a file that both planners read: by JSHOP2, by SHOP and by either."""
+    texts = f"(defdomain d ({BASIC} {items}))", f"(defproblem p d ({facts}) ({tasks}))"
+    return [setting(*texts, plan, planner).finding.status for planner in ("jshop2", "shop", None)]
+
+
+JSHOP2_ONLY, SHOP_ONLY = ["valid", "invalid", "valid"], ["invalid", "valid", "valid"]
+
+
+def test_only_lisp_tells_an_integer_from_a_float():
+    method = "(:method (m) ((level 1)) ((!a)) () ((!b)))"
+    assert statuses(method, "(level 1.0)", "(m)", "(!a)") == JSHOP2_ONLY
+    assert statuses(method, "(level 1.0)", "(m)", "(!b)") == SHOP_ONLY
+    assert statuses("", "", "(!do 1)", "(!do 1.0)") == JSHOP2_ONLY
+
+
+def test_shop_adds_no_fact_that_looks_like_one_it_has():
+    items = "(:operator (!set) () () ((level 1))) (:operator (!see) ((level 1)) () ())"
+    assert statuses(items, "(level 1.0)", "(!set) (!see)", "(!set) (!see)") == JSHOP2_ONLY
+
+
+@pytest.mark.parametrize(
+    ("argument", "status"), [('"Big"', "valid"), ("BIG", "valid"), ('"big"', "invalid")]
+)
+def test_a_string_keeps_its_case_unless_it_is_printed_bare(argument, status):
+    assert lisp("", "(nil) nil", '(!do "Big")', f"(!do {argument})").status == status
+
+
+def test_each_planner_has_its_order_of_immediate_tasks():
+    tasks = ":unordered (:immediate !a) (:immediate !b)"
+    assert statuses("", "", tasks, "(!b) (!a)") == ["invalid"] * 3
+    # SHOP puts the method's subtask at the end of its queue.
+    case = "(:method (m) () ((!a)))", "", ":unordered (:immediate m) (:immediate !b)"
+    assert statuses(*case, "(!a) (!b)") == JSHOP2_ONLY
+    assert statuses(*case, "(!b) (!a)") == SHOP_ONLY
+
+
+def test_an_immediate_task_cannot_wait_behind_an_empty_one():
+    items = "(:operator (!spoil) () ((p)) ()) (:method (fresh) ((p)) ())"
+    tasks = ":unordered ((fresh) (:immediate !a)) (!spoil)"
+    assert statuses(items, "(p)", tasks, "(!spoil) (!a)") == ["invalid"] * 3
+    assert statuses(items, "(p)", tasks.replace(":immediate", ""), "(!spoil) (!a)") == ["valid"] * 3
+
+
+def test_jshop2_runs_the_outermost_unordered_of_a_method_in_order():
+    method = "(:method (m) () (:unordered (!a) (:immediate !b)))"
+    assert statuses(method, "", "(m)", "(!a) (!b)") == JSHOP2_ONLY
+
+
+def test_jshop2_skips_a_fact_when_a_forall_deletes_the_one_before():
+    items = """(:operator (!wipe) () ((forall (?x) ((p ?x)) ((p ?x)))) ())
+               (:operator (!see ?x) ((p ?x)) () ())"""
+    for name, expected in (("b", JSHOP2_ONLY), ("c", ["invalid"] * 3)):
+        plan = f"(!wipe) (!see {name})"
+        assert statuses(items, "(p a) (p b) (p c)", plan, plan) == expected
+
+
+def test_each_planner_has_its_rule_for_protections():
+    items = """(:operator (!hold) () () ((:protection (p)))) (:operator (!renew) () ((p)) ((p)))
+               (:operator (!spoil) () ((p)) ()) (:operator (!free) () ((:protection (q))) ())"""
+    for plan in ("(!hold) (!renew)", "(!hold) (!free) (!spoil)"):
+        assert statuses(items, "(p)", plan, plan) == SHOP_ONLY
+
+
+def test_first_takes_the_planners_first_solution():
+    case = "(:method (m) (:first (van ?x)) ((!do ?x)))", "(van old) (van new)", "(m)"
+    assert statuses(*case, "(!do old)") == ["valid", "undecided", "valid"]
+    assert statuses(*case, "(!do new)") == ["undecided", "valid", "valid"]
+    assert statuses(*case, "(!do other)") == ["invalid"] * 3
+
+
+def test_shops_own_empty_step_is_not_printed():
+    assert lisp("(:method (m) () ((!!inop)))", "", "(m) (!a)", "(!a)").status == "valid"
+
+
+def test_actions_get_the_domains_costs():
+    items = "(:operator (!go ?x) ((far ?x ?d)) () () (call * 2 ?d)) (:operator (!b) () () () 0.5)"
+    domain, plan = f"(defdomain d ({items} (:operator (!a) () () ())))", "(!a) (!b) (!go x)"
+    for problem, last in ((f"(defproblem p d ((far x 3)) ({plan}))", 6), (None, None)):
+        assert [a.cost for a in setting(domain, problem, plan).plan.actions] == [1, 0.5, last]
+    domain = """(define (domain d) (:functions (total-cost) (far)) (:action rest)
+                  (:action go :effect (and (increase (total-cost) (far))
+                    (increase total-cost 1))))"""
+    problem = "(define (problem p) (:domain d) (:init (= (far) 4)) (:goal (and)))"
+    assert [a.cost for a in setting(domain, problem, "(go) (rest)").plan.actions] == [5, 0]
 
 
 def test_fractions_round_as_in_each_planner():

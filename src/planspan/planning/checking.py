@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from planspan.core.printed import Action, PrintedPlan
 from planspan.planning.decomposing import decomposed, with_hidden_steps
+from planspan.planning.execution.relaxation import without_hidden_steps
 from planspan.planning.execution.replay import Replay, replays
 from planspan.planning.findings import Finding, given_up, step_text
 from planspan.planning.logic.backtracking import ExhaustedError, UnevaluableError
@@ -64,16 +65,25 @@ def _attempt(plan: PrintedPlan, domain: Domain, problem: Problem, assumes: bool)
     budget = min(BASE_WORK + WORK_PER_ACTION * len(plan.actions), MAX_WORK)
     finding = _as_printed(plan, domain, problem, Bindings(budget, domain.language, assumes))
     if not finding.runs and _may_hide_steps(plan.actions, domain, problem, finding):
-        bindings = Bindings(budget, domain.language, assumes)
-        supplied = with_hidden_steps(plan, domain, problem, bindings)
-        # The replay says better what is wrong, if hidden steps get the plan no further.
-        if supplied.status != "invalid" or supplied.position != finding.position:
-            finding = supplied
-        else:
-            finding = replace(finding, doubts=finding.doubts + supplied.doubts)
+        finding = _as_short_form(plan, domain, problem, budget, assumes, finding)
     if finding.doubts and not finding.runs:
         cause = _dependence(finding.doubts[0], domain)
         return Finding("undecided", cause, doubts=finding.doubts)
+    return finding
+
+
+def _as_short_form(
+    plan: PrintedPlan, domain: Domain, problem: Problem, budget: int, assumes: bool, whole: Finding
+) -> Finding:
+    """The finding if `!!` steps were left out. `whole` is the finding if none were."""
+    finding = with_hidden_steps(plan, domain, problem, Bindings(budget, domain.language, assumes))
+    if finding.gave_up:
+        flat, bindings = replace(plan, hierarchy=None), Bindings(budget, domain.language)
+        relaxed = _as_printed(flat, *without_hidden_steps(domain, problem), bindings)
+        return relaxed if relaxed.status == "invalid" and not relaxed.doubts else finding
+    if finding.status == "invalid" == whole.status and finding.position == whole.position:
+        # Hidden steps get the plan no further, and the replay says better what is wrong.
+        return replace(whole, doubts=whole.doubts + finding.doubts)
     return finding
 
 

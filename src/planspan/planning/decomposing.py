@@ -55,7 +55,9 @@ def decomposed(plan: PrintedPlan, problem: Problem, run: Replay, budget: int) ->
     question, search = max(reversed(tries), key=lambda each: each[1].deepest)
     # Naming a task left undone is far cheaper than ruling out every decomposition, so that is
     # tried as soon as the search stalls.
-    if undone := _task_left_undone(question, search, budget // (_FOR_A_MESSAGE if finding else _FOR_A_VERDICT)):
+    if undone := _task_left_undone(
+        question, search, budget // (_FOR_A_MESSAGE if finding else _FOR_A_VERDICT)
+    ):
         return undone
     if not finding:
         finding, search = _recovered(question, plan, problem, run, math.inf)
@@ -66,7 +68,9 @@ def _questions(plan: PrintedPlan, problem: Problem, run: Replay) -> Iterator[Que
     """The same question in other words, for when the search stalls on the first."""
     assert problem.tasks
     domain = run.world.domain
-    for each in dict.fromkeys([domain, domain if plan.hierarchy else without_left_recursion(domain)]):
+    for each in dict.fromkeys(
+        [domain, domain if plan.hierarchy else without_left_recursion(domain)]
+    ):
         world = replace(run.world, domain=each)
         lookahead = Lookahead(plan.actions, world, run.history.changed_predicates)
         yield Question(plan.actions, problem.tasks, world, lookahead)
@@ -76,13 +80,11 @@ def with_hidden_steps(
     plan: PrintedPlan, domain: Domain, problem: Problem, bindings: Bindings
 ) -> Finding:
     """The finding for a plan from which the `!!` steps may have been left out."""
-    budget = bindings.budget
     try:
         return _emulated(plan, domain, problem, bindings, hides=True)
     except (ExhaustedError, RecursionError):
-        hint = "SHOP prints them with :verbose :long-plans"
-        finding = given_up("the search for the plan's hidden !! steps", budget)
-        return replace(finding, cause=f"{finding.cause}; {hint}")
+        cause = "the search for its hidden !! steps gave up; :verbose :long-plans prints them"
+        return Finding("undecided", cause, gave_up=True)
 
 
 def _recovered(

@@ -65,7 +65,7 @@ def replays(
     There is only one, unless an operator's precondition picks values that its effects use and
     that the printed action does not show.
     """
-    is_open = {name: _is_open(operators) for name, operators in domain.operators.items()}
+    open_ones = {name: is_open(operators) for name, operators in domain.operators.items()}
     chosen: dict[int, int] = {}
     while True:
         bindings.spend(len(problem.facts) // 4 if chosen else 0)
@@ -73,7 +73,7 @@ def replays(
         untried: int | None = None
         for position, action in enumerate(actions):
             mark, doubts = bindings.mark(), len(run.doubts)
-            skip, peek = chosen.get(position, 0), is_open.get(action.name, False)
+            skip, peek = chosen.get(position, 0), open_ones.get(action.name, False)
             ways = operators_for(action, domain, bindings)
             results = outcomes(ways, run.world, position, run.protections, run.doubts)
             found = [(o, bindings.assumptions[:]) for o in islice(results, skip, skip + 1 + peek)]
@@ -94,7 +94,8 @@ def replays(
         chosen[untried] = chosen.get(untried, 0) + 1
 
 
-def _is_open(operators: list[Operator]) -> bool:
+def is_open(operators: list[Operator]) -> bool:
+    """Whether a printed action of these operators may have more than one result."""
     first = operators[0]
     hidden = set(variables_in(first.precondition)) - set(variables_in(first.parameters))
     used = variables_in(tuple((e.target, e.condition, e.amount) for e in first.effects))

@@ -34,6 +34,7 @@ from planspan.planning.logic.backtracking import (
     SOLVED,
     Backtracker,
     Choices,
+    ExhaustedError,
     MalformedError,
 )
 from planspan.planning.logic.fact_order import written_predicates
@@ -42,6 +43,9 @@ from planspan.planning.logic.proving import Proof, World
 from planspan.planning.logic.state import State
 from planspan.planning.logic.unification import Bindings, blanked, opened
 from planspan.reading.domains.definitions import Domain, Problem
+
+# How often the search may stall at one action. More seldom helps, and each wait is twice as long.
+_MOST_STALLS = 2
 
 
 class Guide(NamedTuple):
@@ -104,6 +108,7 @@ class Emulation(Backtracker):
         self._lookahead = Lookahead(actions, self._world, written_predicates(domain), hides)
         self._reducer = Reducer(self._world, self._lookahead, self.doubts)
         self._protections = Counter[Term]()
+        self._stalls = Counter[int]()
         self._guide = guide
         self._parents = parents_in(guide.tree) if guide else {}
         self._matched: set[Decomposition] = set()
@@ -113,21 +118,38 @@ class Emulation(Backtracker):
 
         A pass that stalls for `patience` steps of work makes way for one that allows more.
         """
-        mark, self._limit = self._bindings.mark(), 0
+        mark, self._limit, self._patience = self._bindings.mark(), 0, patience
         while True:
             self._agenda = Agenda(self._bindings, self._lookahead, obeys_immediate=False)
             self._immediacy = Immediacy(self._bindings, self._world.domain.language)
             self._dead_ends = DeadEnds(self._bindings, is_timed=False)
-            self._was_cut, self._furthest, self._patience = False, -1, patience << self._limit
+            self._was_cut, self._furthest = False, (-1, 0)
             try:
                 for _ in self.explore(self._plant()):
                     return self._root
             except _StalledError:
                 self._bindings.undo(mark)
-                self._was_cut = True
-            if not self._was_cut or any(isinstance(d, MalformedError) for d in self.doubts):
+            if not self._was_cut or self._met_malformed():
                 return None
             self._limit += 1
+
+    def _met_malformed(self) -> bool:
+        return any(isinstance(doubt, MalformedError) for doubt in self.doubts)
+
+    def _watch_progress(self, position: int) -> None:
+        if (reach := (position, self._depth())) > self._furthest:
+            self._furthest = reach
+        elif self._bindings.budget >= self._stalls_at:
+            return
+        else:
+            self._stalls[self.deepest] += 1
+            if self._met_malformed():
+                raise _StalledError
+            if self._stalls[self.deepest] > _MOST_STALLS:
+                raise ExhaustedError
+            if self._was_cut:  # otherwise another pass would only repeat this one
+                raise _StalledError
+        self._stalls_at = self._bindings.budget - (self._patience << self._stalls[self.deepest])
 
     def _plant(self) -> Choices:
         assert self._problem.tasks
@@ -145,9 +167,7 @@ class Emulation(Backtracker):
             self._dead_ends.add(place, self._root, self._immediacy.urgent)
 
     def _turn(self, position: int, fresh: tuple[Item, ...]) -> Choices:
-        if position > self._furthest:
-            self._furthest, self._stalls_at = position, self._bindings.budget - self._patience
-            self.deepest = max(self.deepest, position)
+        self.deepest = max(self.deepest, position)
         if self._actions[position : position + 1] == (NO_OPERATION,):
             self._record(NO_OPERATION, Outcome(Footprint(), {}, {}), is_hidden=False)
             yield self._turn(position + 1, fresh)
@@ -162,8 +182,7 @@ class Emulation(Backtracker):
     def _choose(self, run: _Run) -> Choices:
         """Takes up the next task."""
         turn, agenda = run.turn, self._agenda
-        if self._bindings.budget < self._stalls_at:
-            raise _StalledError
+        self._watch_progress(turn.position)
         if due := self._immediacy.due(agenda):
             yield from (self._do(item, run) for item in due)
             return

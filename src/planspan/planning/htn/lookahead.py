@@ -222,9 +222,11 @@ class Lookahead:
         for static in self._static[branch]:
             if not static or not is_ground(self._world.bindings.sketch(tuple(static[1]), scope)):
                 verdict = None
-            elif not (proof := Proof(self._world, 0)).holds(static[0], scope):
-                if not proof.doubts:
-                    return False
+                continue
+            proof = Proof(self._world, 0)
+            if not proof.holds(static[0], scope) and not proof.doubts:
+                return False
+            if not proof.is_certain:
                 verdict = None
         return verdict
 

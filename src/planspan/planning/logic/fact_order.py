@@ -12,6 +12,7 @@ from planspan.reading.domains.definitions import (
     Atom,
     Check,
     Domain,
+    Effect,
     Fact,
     Formula,
     Not,
@@ -47,10 +48,11 @@ def is_order_known(goal: Formula, domain: Domain) -> bool:
 def written_predicates(domain: Domain) -> frozenset[Term]:
     """The predicates that operators may change. `BLANK` stands for any at all."""
     effects = (e for same in domain.operators.values() for each in same for e in each.effects)
-    return frozenset(
-        VALUE if effect.kind in ("increase", "assign") else predicate_of(effect.target)
-        for effect in effects
-    )
+    return frozenset(map(written_by, effects))
+
+
+def written_by(effect: Effect) -> str:
+    return VALUE if effect.kind in ("increase", "assign") else predicate_of(effect.target)
 
 
 def predicate_of(atom: Template) -> str:

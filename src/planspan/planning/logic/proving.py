@@ -248,14 +248,13 @@ class Proof(Backtracker):
     def _first(self, formula: First, scope: Scope, then: Then) -> Choices:
         """The solution that the planner takes. Where that cannot be told, any of them."""
         world, consulted, outer = self._world, len(self.consulted), self._is_in_order
-        if not (world.commits or is_order_known(formula.goal, world.domain)):
-            yield self._prove(formula.goal, scope, then)
-            return
+        # Even where the order is not certain, it is the best guess at what the planner took.
+        is_strict = world.commits or is_order_known(formula.goal, world.domain)
         assumed, is_taken = self._assumed, False
 
         def reached() -> Choices:
             nonlocal is_taken
-            if is_taken:
+            if is_taken and is_strict:
                 if world.commits or not self._bindings.assumes:
                     return
                 cause = "':first' would have to take another solution than the planner's first"
