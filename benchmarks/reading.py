@@ -83,13 +83,18 @@ LOGS: dict[str, Callable[[int], str]] = {
 }
 
 
-def reading_time(text: str) -> float:
-    def once() -> float:
-        began = time.process_time()
+def reading_time(text: str, times: int) -> float:
+    began = time.process_time()
+    for _ in range(times):
         read_plans(Source("log", text))
-        return time.process_time() - began
+    return (time.process_time() - began) / times
 
-    return min(once() for _ in range(REPEATS))
+
+def reading_times(log: Callable[[int], str]) -> tuple[float, float]:
+    """The two sizes take turns, in samples of equal length, so that both meet the same load."""
+    usual, large = log(USUAL_STEPS), log(GROWTH * USUAL_STEPS)
+    samples = [(reading_time(usual, GROWTH), reading_time(large, 1)) for _ in range(REPEATS)]
+    return min(sample[0] for sample in samples), min(sample[1] for sample in samples)
 
 
 def loading_time(checkout: Path, plan: Path) -> float:
@@ -118,10 +123,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--against", type=Path, metavar="OTHER_CHECKOUT")
     other = parser.parse_args().against
-    times = {
-        name: (reading_time(log(USUAL_STEPS)), reading_time(log(GROWTH * USUAL_STEPS)))
-        for name, log in LOGS.items()
-    }
+    times = {name: reading_times(log) for name, log in LOGS.items()}
     worst = max(large / usual for usual, large in times.values())
     times["total"] = (sum(t for t, _ in times.values()), sum(t for _, t in times.values()))
     for name, (usual, large) in times.items():
