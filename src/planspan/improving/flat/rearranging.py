@@ -31,7 +31,7 @@ def search_rearrangements(prover: Prover, actions: Sequence[Action], rounds: Rou
     """Offers `rounds` the plans found."""
     space = Rearrangements(Executor(prover, rounds.clocks, actions))
     if steps := space.given():
-        rounds.improved(space, steps, rounds.work_for(actions) * _WORK_SHARE)
+        rounds.improved(space, steps, rounds.allot(actions) * _WORK_SHARE)
 
 
 class Rearrangements:

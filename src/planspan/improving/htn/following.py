@@ -6,19 +6,22 @@ from collections.abc import Sequence
 from planspan.improving.grounding.states import State
 from planspan.improving.htn.expansion import Expander
 from planspan.improving.htn.transitions import Agenda, Place, Transition, Wish
+from planspan.improving.search.effort import SECOND
 
 _STEP_OPERATIONS = 9
 _CHOICE_WORK = 4.0
+_MOST_WORK = 0.4 * SECOND
 _LOOK_WORK = 0.15
 
 
-def followed(expander: Expander, sequence: Sequence[Transition | Wish]) -> Agenda:
+def followed(expander: Expander, sequence: Sequence[Transition | Wish]) -> Agenda | None:
     """Takes each step if it still applies, and else the likest one that its strand has.
 
     A step whose strand cannot move yet waits until it can, and those of an ended strand are left
-    out. The agenda may have tasks left.
+    out. The agenda may have tasks left. Gives up on a sequence that needs too much proving.
     """
-    agenda = expander.start()
+    agenda, effort = expander.start(), expander.prover.effort
+    limit = effort.spent + _MOST_WORK
     ready, take = agenda.ready, agenda.take
     late: dict[int, deque[Transition | Wish]] = {}
     expander.prover.facts.charge(_STEP_OPERATIONS * len(sequence))
@@ -33,6 +36,8 @@ def followed(expander: Expander, sequence: Sequence[Transition | Wish]) -> Agend
         else:
             late.setdefault(wanted.strand, deque()).append(wanted)
             _catch_up(expander, agenda, late)
+            if not effort.is_below(limit):
+                return None
     return agenda
 
 

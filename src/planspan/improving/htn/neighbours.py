@@ -62,9 +62,9 @@ class Decompositions:
         def move(incumbent: _Incumbent) -> list[Transition] | None:
             self.effort.spent += _SCAN_WORK * len(incumbent.steps)
             sequence = edit(incumbent)
-            if sequence is None:
+            agenda = None if sequence is None else followed(self.expander, sequence)
+            if agenda is None:
                 return None
-            agenda = followed(self.expander, sequence)
             if not agenda.ready:
                 return agenda.steps if self.expander.prover.reaches_goal(agenda.state) else None
             policy = Policy.drawn(self._chance)

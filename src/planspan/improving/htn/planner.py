@@ -36,11 +36,11 @@ def search_decompositions(prover: Prover, given: Draft | None, rounds: Rounds) -
         for grain in (Grain.SUBJECT, Grain.ACTION)
     )
     if given:
-        work = rounds.work_for(given.actions)
+        work = rounds.allot(given.actions)
         steps = _entered(coarse, given)
     else:
         given, steps = _first_plan(coarse, rounds)
-        work = rounds.work_for(given.actions)
+        work = rounds.allot(given.actions)
         steps = steps or _entered(coarse, given)
     found = [*([steps] if steps else []), *_dispatched(coarse, rounds, work * _DISPATCH_SHARE)]
     if found:

@@ -8,6 +8,7 @@ from itertools import count
 from planspan.improving.grounding.methods import ROOT
 from planspan.improving.grounding.states import View
 from planspan.improving.htn.derivations import Derivation, Deriver, Grain
+from planspan.improving.search.effort import SECOND
 from planspan.reading.domains.definitions import Fact
 
 # Recursive methods have no end of derivations. A search stops after `_MOST_NODES`, or when it has
@@ -19,6 +20,7 @@ _MOST_NODES_IN_DEPTH = 5000
 # Left recursion may add this many tasks, beside those of the longest method, within one step.
 _MOST_GROWTH = 20
 
+_MOST_WORK = 2 * SECOND
 _NODE_WORK = 25
 _OPEN_ITEM_WORK = 5
 
@@ -65,8 +67,8 @@ class StepSearch:
         found: dict[Hashable, Derivation] = {}
         cheapest: dict[Hashable, float] = {}
         limit, patience = most * self._thoroughness, _PATIENCE * self._thoroughness
-        nodes, last = 0, limit
-        while queue and nodes < last:
+        nodes, last, most_spent = 0, limit, effort.spent + _MOST_WORK * self._thoroughness
+        while queue and nodes < last and effort.is_below(most_spent):
             before, nodes = heapq.heappop(queue)[-1], nodes + 1
             view, extensions = self._deriver.extensions(before, self._grain)
             self._read |= view.mask & ~before.written

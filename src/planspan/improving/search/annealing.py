@@ -19,8 +19,9 @@ S = TypeVar("S", bound=Step)
 _HOT = 0.25
 _COOLING = 0.1
 _AMPLE = 400
-# The work of a candidate, in passes of the clocks over it.
+# The work of a candidate, in passes of the clocks over it; and the most that a move counts for.
 _PASSES = 1.2
+_DEAR_MOVE = 5
 # The weights in the energy, beside the makespan, of the total work and of when the clocks stop.
 _WORK_WEIGHT = 0.3
 _CLOCK_WEIGHT = 0.25
@@ -94,8 +95,11 @@ Offer: TypeAlias = Callable[[list[S]], Score]
 class Walk(Generic[S]):
     """A walk from `steps` through a neighbourhood."""
 
-    def __init__(self, space: Neighbourhood[S], steps: list[S], chance: random.Random) -> None:
+    def __init__(
+        self, space: Neighbourhood[S], steps: list[S], chance: random.Random, stretch: float
+    ) -> None:
         self._space = space
+        self._stretch = stretch
         self._incumbent = Incumbent(steps, chance)
         self._chance = chance
         self._moves = space.moves()
@@ -139,16 +143,23 @@ class Walk(Generic[S]):
         return self._incumbent.steps
 
     def _candidates(self, work: float) -> Iterator[tuple[float, list[S]]]:
-        """Neighbours of the incumbent, each with the share of the work that is done."""
-        effort, start = self._space.effort, self._space.effort.spent
-        accounts = [0.0] * len(self._moves)
-        usual = _CANDIDATE_WORK + self._load
-        while effort.is_below(start + work) and self._incumbent.steps:
+        """Neighbours of the incumbent, each with the share of the round that is done.
+
+        A move that has much to prove first counts as a few usual ones, and the round may then take
+        up to `stretch` times its work.
+        """
+        effort = self._space.effort
+        start, most = effort.spent, work * self._stretch
+        accounts, counted = [0.0] * len(self._moves), 0.0
+        usual = _CANDIDATE_WORK + _PASSES * self._load
+        while counted < work and effort.is_below(start + most) and self._incumbent.steps:
             turn, before = accounts.index(min(accounts)), effort.spent
             effort.spent += _CANDIDATE_WORK
             steps = self._moves[turn].apply(self._incumbent)
+            excess = max(effort.spent - before - _DEAR_MOVE * usual, 0.0)
             if steps is not None and steps != self._incumbent.steps:
-                yield (effort.spent - start) / work, steps
+                yield max(counted / work, (effort.spent - start) / most), steps
+            counted += effort.spent - before - excess
             accounts[turn] += max(effort.spent - before, usual) / self._moves[turn].share
 
     def _energy(self, steps: list[S]) -> float:

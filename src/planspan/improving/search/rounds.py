@@ -60,10 +60,18 @@ class Rounds:
         self._effort = effort
         self._watch = watch
         self._next_sample = 0.0
+        self._stretch = 1.0
 
-    def work_for(self, actions: Sequence[Action]) -> float:
+    def allot(self, actions: Sequence[Action]) -> float:
+        """The work for a plan of this size.
+
+        A short plan gets little because it settles soon. Where its candidates prove dear, its
+        rounds may stretch to the work of a plan at the knee.
+        """
         size = sum(not action.is_bookkeeping for action in actions) / _KNEE
-        return self.budget * min(_LEAST_WORK + _WORK_AT_KNEE * size * min(size, 1), _MOST_WORK)
+        work = min(_LEAST_WORK + _WORK_AT_KNEE * size * min(size, 1), _MOST_WORK)
+        self._stretch = max(_WORK_AT_KNEE / work, 1.0)
+        return self.budget * work
 
     def offer(self, space: Neighbourhood[S], steps: list[S]) -> Score:
         """Samples the plan, and keeps it if it is among the best."""
@@ -89,7 +97,7 @@ class Rounds:
         for caution, heat, share in _FURTHER_ROUNDS:
             steps = self._annealed(space, steps, caution, heat, work * share)
         self.clocks.draws.lean(_MAIN_ROUND[0])
-        walk = Walk(space, steps, self.chance)
+        walk = Walk(space, steps, self.chance, self._stretch)
         return walk.descend(work * _DESCENT_SHARE, partial(self.offer, space))
 
     def tried(self, space: Neighbourhood[S], steps: list[S], work: float) -> list[S]:
@@ -106,6 +114,6 @@ class Rounds:
                 sampled.append((self.offer(space, found), found))
 
         self.clocks.draws.lean(caution)
-        found = Walk(space, steps, self.chance).anneal(work, heat, note)
+        found = Walk(space, steps, self.chance, self._stretch).anneal(work, heat, note)
         sampled.append((self.offer(space, found), found))
         return min(reversed(sampled), key=lambda pair: pair[0])[1]
