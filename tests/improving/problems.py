@@ -42,7 +42,7 @@ def written(domain, problem, model, plan=None):
 def improved(domain, problem, model, plan=None, **options):
     """The improvement, once its plan has passed `validate` and given the same bounds again."""
     files = written(domain, problem, model, plan)
-    found = improve("given" if plan else None, **files, **{"budget": 0.3, **options})
+    found = improve("given" if plan else None, **files, **{"budget": 0.12, **options})
     Path("best").write_text(found.text)
     (verdict,) = planspan.validate("best", domain="domain", problem="problem")
     assert (verdict.status, verdict.warnings) == ("valid", ())

@@ -112,7 +112,7 @@ def test_a_sampled_gain_is_never_called_proved():
 def test_a_seed_repeats_its_plan(root):
     folder = root / "domains" / "logistics"
     files = {"domain": folder / "domain.jshop", "problem": folder / "two-cities.shop"}
-    first, second = (improve(folder / "two-cities.plan", **files, budget=0.5, seed=3) for _ in "12")
+    first, second = (improve(folder / "two-cities.plan", **files, budget=0.1, seed=3) for _ in "12")
     assert first.improved
     assert first.text == second.text
 

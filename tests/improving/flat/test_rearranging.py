@@ -64,7 +64,7 @@ def test_actions_are_reordered_so_that_a_long_one_starts_early():
 
 def test_actions_that_must_overlap_do_so_and_fit():
     # One match would do for all three fuses by order alone, but it burns for only two of them.
-    found = improved(CELLAR, FUSES, PRINTED, A_MATCH_EACH, budget=1)
+    found = improved(CELLAR, FUSES, PRINTED, A_MATCH_EACH, budget=0.5)
     assert (makespan(found), found.text.count("strike")) == (16, 2)
 
 

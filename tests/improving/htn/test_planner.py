@@ -128,7 +128,7 @@ def test_left_recursion_and_open_parameters_are_planned_from_nothing():
 @pytest.mark.parametrize("order", [None, "causal", "hierarchy,resources", "sequential"])
 def test_the_given_plan_alone_is_enough_to_start_from(order, monkeypatch):
     monkeypatch.setattr(planner, "_dispatched", lambda *_: ())
-    found = improved(TRANSPORT, TWO_BOXES, VAN_TIMES, ONE_BY_ONE, order=order, budget=1)
+    found = improved(TRANSPORT, TWO_BOXES, VAN_TIMES, ONE_BY_ONE, order=order, budget=0.3)
     assert (found.best.timed_actions, found.warnings) == (6, ())
 
 

@@ -1,5 +1,6 @@
 """What a compound task reduces to in a state."""
 
+import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, pairwise
@@ -159,6 +160,11 @@ class Methods:
         return [self._checks[self._numbers[key]].head]
 
 
+@functools.lru_cache(maxsize=4096)
+def _variables_of(part: "Formula | Template") -> tuple[str, ...]:
+    return tuple(variables_in(part))
+
+
 @dataclass(frozen=True, slots=True)
 class _Use:
     """A branch whose precondition has just been proved."""
@@ -170,10 +176,10 @@ class _Use:
     support: tuple[Fact, ...]
     passed_over: tuple[Fact, ...]
 
-    def unbound(self, part: object, query: Query) -> set[Variable]:
+    def unbound(self, part: "Formula | Template", query: Query) -> set[Variable]:
         """The unbound variables in a part of the branch."""
         names: dict[Variable, str] = {}
-        named(query.world.bindings.build(tuple(variables_in(part)), self.scope), names)
+        named(query.world.bindings.build(_variables_of(part), self.scope), names)
         return set(names)
 
     def shared_variables(self, query: Query) -> set[Variable]:

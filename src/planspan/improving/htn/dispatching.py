@@ -97,8 +97,7 @@ class Dispatcher:
 
         So a vehicle goes where there is most to do. Among equals, recursion is put off.
         """
-        preparation = sum(each.timed.nominal for each in step.operations[:-1])
-        end = end_of(step, clocks) - preparation * (1 - policy.thrift / sharers)
+        end = end_of(step, clocks) - step.preparation * (1 - policy.thrift / sharers)
         end += step.cost * policy.noise * self._chance.random()
         return end, len(step.target.items) if step.target else 0
 

@@ -27,6 +27,8 @@ class Expander:
         self.clocks = clocks
         self.grain = grain
         self.is_exhaustive = True
+        # The time of each preparation met, by the contexts that it mentions.
+        self.distances: dict[int, float] = {}
         self._thoroughness = thoroughness
         self._places: dict[tuple[int, tuple[int, ...], tuple[Item, ...]], Place] = {}
         self._strands: dict[tuple[int, int], int] = {}
@@ -79,7 +81,8 @@ class Expander:
         followers = [each.strand for each, _ in spawned] or place.then
         if not target and followers and "hierarchy" in self.clocks.rules:
             operations.append(self.clocks.operation(INSTANT, None, [place.strand], followers))
-        return Transition(
+        prepared = (name for action in derivation.actions[:-1] for name in action.arguments)
+        step = Transition(
             strand=place.strand,
             actions=derivation.actions,
             operations=tuple(each for each in operations if each.moves or each.timed.mean),
@@ -94,7 +97,12 @@ class Expander:
             events=events,
             cost=derivation.cost,
             wish=wish,
+            subject=self._bits(term_text(item[2]) for item in place.items[:1] if item[2]),
+            approach=self._bits(map(term_text, prepared)) & ~wish.key,
         )
+        if step.preparation:
+            self.distances.setdefault(step.approach, step.preparation)
+        return step
 
     def _place(
         self, strand: int, then: tuple[int, ...], items: tuple[Item, ...], is_ground: bool

@@ -18,7 +18,8 @@ _Incumbent = Incumbent[Transition]
 # The work that finishing a changed plan may take, for each step of the plan.
 _REPAIR_WORK = 150
 _REBUILD_WORK = 5000
-_SCAN_WORK = 0.35
+_SCAN_WORK = 0.3
+_REINSERTION_WORK = 1.0
 # How often a strand's later steps take over a new binding.
 _CARRIED_ON = 0.5
 # How often an exchange goes both ways, and on to the end; and otherwise its mean share of the plan.
@@ -42,7 +43,7 @@ class Decompositions:
             Move(3.0, self._repaired(shifted)),
             Move(0.5, self._repaired(turned)),
             Move(0.8, self._repaired(self._rechosen)),
-            Move(4.5, self._repaired(reinserted)),
+            Move(8.0, self._repaired(self._reinserted)),
             Move(1.0, self._repaired(self._exchanged)),
             Move(0.3, self._repaired(self._cut, _REBUILD_WORK)),
         ]
@@ -71,6 +72,10 @@ class Decompositions:
             return self._dispatcher.completed(agenda, policy, work * (len(incumbent.steps) + 10))
 
         return move
+
+    def _reinserted(self, incumbent: _Incumbent) -> _Sequence | None:
+        self.effort.spent += _REINSERTION_WORK * len(incumbent.steps)
+        return reinserted(incumbent, self.expander.distances)
 
     def _cut(self, incumbent: _Incumbent) -> _Sequence:
         """Leaves the end of the plan to be dispatched again."""

@@ -45,7 +45,7 @@ def search_decompositions(prover: Prover, given: Draft | None, rounds: Rounds) -
     found = [*([steps] if steps else []), *_dispatched(coarse, rounds, work * _DISPATCH_SHARE)]
     if found:
         best = rounds.improved(coarse, min(found, key=lambda s: rounds.offer(coarse, s)), work)
-        if not any(step.is_prepared for steps in (best, *found) for step in steps):
+        if not any(step.preparation for steps in (best, *found) for step in steps):
             return  # the two grains are one
         given = coarse.draft(best)
     if steps := _entered(fine, given):

@@ -44,6 +44,10 @@ class Wish(NamedTuple):
     later: int
     context: int
 
+    @property
+    def held(self) -> int:
+        return self.key & self.objects
+
     def changed(self, old: int, new: int) -> "Wish":
         """With the names that only `new` has, in place of those that only `old` has."""
         gone, come = old & ~new, new & ~old
@@ -68,6 +72,9 @@ class Transition(GuardedStep):
     events: tuple[Event, ...]
     cost: float
     wish: Wish
+    # As sets of names: what the strand is about, and the contexts that the preparation mentions.
+    subject: int
+    approach: int
 
     @property
     def binds_next(self) -> bool:

@@ -18,7 +18,7 @@ S = TypeVar("S", bound=Step)
 # that heat, and starts cooler in proportion.
 _HOT = 0.25
 _COOLING = 0.1
-_AMPLE = 400
+_AMPLE = 250
 # The work of a candidate, in passes of the clocks over it; and the most that a move counts for.
 _PASSES = 1.2
 _DEAR_MOVE = 5

@@ -60,10 +60,10 @@ def runs_around(steps: Sequence[Step], position: int, chance: random.Random) -> 
             break
     else:
         users = list(range(len(steps)))
-    by_stops = chance.random() < _BY_STOPS and any(steps[at].is_prepared for at in users)
+    by_stops = chance.random() < _BY_STOPS and any(steps[at].preparation for at in users)
     runs: list[list[int]] = []
     for at in users:
-        if runs and by_stops and not steps[at].is_prepared:
+        if runs and by_stops and not steps[at].preparation:
             runs[-1].append(at)
         else:
             runs.append([at])

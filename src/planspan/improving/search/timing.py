@@ -35,8 +35,8 @@ class Step:
     # The clocks that its last action moves, and all those that it moves or waits for.
     moves: tuple[int, ...] = field(init=False)
     clocks: frozenset[int] = field(init=False)
-    # Whether other actions that take time come before the last one.
-    is_prepared: bool = field(init=False)
+    # The mean time of the actions that come before the last one.
+    preparation: float = field(init=False)
     # The work of timing it, which grows with its actions and their clocks.
     load: float = field(init=False)
 
@@ -44,7 +44,7 @@ class Step:
         lasting = [each for each in self.operations if each.timed.mean]
         self.moves = (lasting or self.operations)[-1].moves if self.operations else ()
         self.clocks = frozenset(c for each in self.operations for c in each.waits + each.moves)
-        self.is_prepared = len(lasting) > 1
+        self.preparation = sum(each.timed.mean for each in lasting[:-1])
         self.load = sum(1 + len(each.waits + each.moves) * _CLOCK_LOAD for each in self.operations)
 
     @property
