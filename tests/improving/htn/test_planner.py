@@ -106,7 +106,9 @@ def test_a_small_job_shop_is_solved_to_optimality(seed):
         return max(free.values())
 
     tasks = " ".join(f"(make j{n} {a} {s} {b} {t})" for n, ((a, s), (b, t)) in enumerate(jobs))
-    found = improved(WORKSHOP, f"(defproblem four workshop () (:unordered {tasks}))", MACHINES)
+    found = improved(
+        WORKSHOP, f"(defproblem four workshop () (:unordered {tasks}))", MACHINES, budget=1
+    )
     assert makespan(found) == min(map(length, set(itertools.permutations([0, 1, 2, 3] * 2))))
 
 
