@@ -6,7 +6,7 @@ import pytest
 from planspan.core.printed import Action, Decomposition, Layout
 from planspan.core.terms import LispString
 from planspan.improving.plan_files import plan_text
-from planspan.improving.search.annealing import Draft
+from planspan.improving.search.neighbourhoods import Draft
 from planspan.reading.plans import read_plans
 from planspan.reading.text import Source
 

@@ -25,6 +25,7 @@ from planspan.improving.search.rounds import Rounds
 from planspan.improving.search.timing import Clocks
 from planspan.improving.starting import Start, start_from
 from planspan.pipeline import DEFAULT_MODEL
+from planspan.reading.domains.definitions import place_of
 from planspan.reading.text import Source, read_source
 from planspan.scoring.evaluation import as_plan
 from planspan.scoring.inputs.arguments import Accuracy, Inputs, read_inputs
@@ -157,7 +158,7 @@ def _searched(start: Start, prover: Prover, rounds: Rounds) -> Iterator[str]:
 
 def _left_out(prover: Prover, draws: Draws) -> Iterator[str]:
     if doubt := prover.doubt:
-        place = prover.domain.source + (f":{doubt.line}" if doubt.line else "")
+        place = place_of(doubt.line, prover.domain)
         yield f"the search left out the plans that depend on {place}, where {doubt.cause}"
     for error in draws.refusals.values():
         yield f"the search left out the actions that cannot be timed: {error.cause}"

@@ -6,7 +6,7 @@ from itertools import count
 
 from planspan.core.printed import Action, Decomposition, Layout
 from planspan.core.terms import lisp_text
-from planspan.improving.search.annealing import Draft
+from planspan.improving.search.neighbourhoods import Draft
 from planspan.planning.htn.tree_walks import bottom_up
 
 

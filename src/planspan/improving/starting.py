@@ -6,7 +6,7 @@ from planspan.core.errors import NotAPlanError, PlanspanError
 from planspan.core.plans import Plan
 from planspan.core.printed import Decomposition, Layout, PrintedPlan
 from planspan.improving.plan_files import plan_text
-from planspan.improving.search.annealing import Draft
+from planspan.improving.search.neighbourhoods import Draft
 from planspan.improving.search.objective import Objective
 from planspan.ordering.rules import default_order, parse_order
 from planspan.pipeline import Rejected

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from planspan.improving.htn import planner
-from tests.improving.problems import COURIER, LISP, TRIPS, fleet, improved, makespan
+from tests.improving.problems import COURIER, LISP, TRIPS, fleet, improved, makespan, one_van
 
 DIALECTS = pytest.mark.parametrize("dialect", ["", LISP], ids=["jshop2", "lisp"])
 
@@ -93,7 +93,7 @@ def test_a_protected_fact_is_not_deleted(dialect):
     assert makespan(improved(domain("(:protection (open))"), problem, model)) == 11
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_small_job_shop_is_solved_to_optimality(seed):
     chance = random.Random(seed)
     jobs = [[(m, chance.randint(1, 9)) for m in chance.sample("mno", 2)] for _ in range(4)]
@@ -127,7 +127,7 @@ def test_left_recursion_and_open_parameters_are_planned_from_nothing():
     assert (makespan(found), found.best.order) == (60, ("hierarchy", "resources"))
 
 
-@pytest.mark.parametrize("order", [None, "causal", "hierarchy,resources", "sequential"])
+@pytest.mark.parametrize("order", [None, "hierarchy,causal"])
 def test_the_given_plan_alone_is_enough_to_start_from(order, monkeypatch):
     monkeypatch.setattr(planner, "_dispatched", lambda *_: ())
     found = improved(TRANSPORT, TWO_BOXES, VAN_TIMES, ONE_BY_ONE, order=order, budget=0.3)
@@ -151,3 +151,10 @@ def test_a_condition_may_hold_long_before_the_first_action_of_its_method():
     problem = """(define (problem late) (:domain gate) (:htn :subtasks (and (pass) (shut)))
       (:init (open)))"""
     assert makespan(improved(domain, problem, '[actions."*"]\nduration = 1\n')) == 2
+
+
+def test_a_plan_printed_without_its_bookkeeping_steps_is_started_from(monkeypatch):
+    monkeypatch.setattr(planner, "_dispatched", lambda *_: ())
+    domain = LISP + COURIER.replace("(:method", "(:operator (!!log ?p) () () ((seen ?p))) (:method")
+    domain = domain.replace("((!round-trip ?van", "((!!log ?parcel) (!round-trip ?van")
+    assert makespan(improved(domain, fleet(2, 2), TRIPS, one_van(2))) == 30

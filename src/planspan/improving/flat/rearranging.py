@@ -9,7 +9,7 @@ from planspan.improving.flat.events import Event
 from planspan.improving.flat.execution import Executor, Happening
 from planspan.improving.flat.scheduling import Scheduler
 from planspan.improving.grounding.queries import Prover
-from planspan.improving.search.annealing import Draft, Incumbent, Move
+from planspan.improving.search.neighbourhoods import Draft, Incumbent, Move
 from planspan.improving.search.reordering import geometric, moved, shifted
 from planspan.improving.search.rounds import Rounds
 from planspan.planning.temporal.precision import has_times, printed_ends

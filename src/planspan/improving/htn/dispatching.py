@@ -54,11 +54,8 @@ class Dispatcher:
         self.was_exhausted = False
         while agenda.ready or not prover.reaches_goal(agenda.state):
             prover.effort.spent += _NODE_WORK + _COPY_WORK * (len(clocks) + len(agenda.ready))
-            node = (
-                agenda.state,
-                agenda.focus,
-                frozenset((*agenda.ready.values(), *agenda.waiting.values())),
-            )
+            places = frozenset((*agenda.ready.values(), *agenda.waiting.values()))
+            node = (agenda.state, agenda.focus, hash(places))  # the set itself is too large to keep
             is_new = node not in visited
             visited.add(node)
             stack.append(

@@ -9,13 +9,14 @@ from planspan.improving.htn.following import followed
 from planspan.improving.htn.reinsertion import reinserted
 from planspan.improving.htn.retracing import tree_of
 from planspan.improving.htn.transitions import Transition, Wish
-from planspan.improving.search.annealing import Draft, Incumbent, Move
+from planspan.improving.search.neighbourhoods import Draft, Incumbent, Move
 from planspan.improving.search.reordering import geometric, shifted, turned
 
 _Sequence = Sequence[Transition | Wish]
 _Incumbent = Incumbent[Transition]
 
-# The work that finishing a changed plan may take, for each step of the plan.
+# The work that finishing a changed plan may take, for each of its steps and a few more.
+_SPARE_STEPS = 10
 _REPAIR_WORK = 150
 _REBUILD_WORK = 5000
 _SCAN_WORK = 0.3
@@ -69,7 +70,9 @@ class Decompositions:
             if not agenda.ready:
                 return agenda.steps if self.expander.prover.reaches_goal(agenda.state) else None
             policy = Policy.drawn(self._chance)
-            return self._dispatcher.completed(agenda, policy, work * (len(incumbent.steps) + 10))
+            return self._dispatcher.completed(
+                agenda, policy, work * (len(incumbent.steps) + _SPARE_STEPS)
+            )
 
         return move
 
@@ -107,11 +110,9 @@ class Decompositions:
             return None
         new = chance.choice(keys)
         ours, theirs = old.wish.key & ~new, new & ~old.wish.key
-        end = (
-            len(steps)
-            if chance.random() < _TO_THE_END
-            else position + geometric(chance, 1 + _EXCHANGED_SHARE * len(steps))
-        )
+        end = len(steps)
+        if chance.random() >= _TO_THE_END:
+            end = position + geometric(chance, 1 + _EXCHANGED_SHARE * len(steps))
         is_mutual = chance.random() < _MUTUAL
         sequence: list[Transition | Wish] = list(steps)
         strands = set()

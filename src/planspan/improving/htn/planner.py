@@ -11,9 +11,10 @@ from planspan.improving.htn.expansion import Expander
 from planspan.improving.htn.neighbours import Decompositions
 from planspan.improving.htn.retracing import retraced
 from planspan.improving.htn.transitions import Transition
-from planspan.improving.search.annealing import Draft
 from planspan.improving.search.effort import SECOND
+from planspan.improving.search.neighbourhoods import Draft
 from planspan.improving.search.rounds import Rounds
+from planspan.reading.domains.definitions import place_of
 
 # The work that finding any plan may take at the default budget, and a first attempt's share.
 _FIRST_PLAN_WORK = 30 * SECOND
@@ -79,10 +80,8 @@ def _first_plan(coarse: Decompositions, rounds: Rounds) -> tuple[Draft, list[Tra
     whole = _FIRST_PLAN_WORK * rounds.budget
     limit = effort.spent + whole
     for expander, policy, share in _attempts(coarse.expander):
-        dispatcher, work = (
-            Dispatcher(expander, rounds.chance),
-            min(share * whole, limit - effort.spent),
-        )
+        dispatcher = Dispatcher(expander, rounds.chance)
+        work = min(share * whole, limit - effort.spent)
         steps = dispatcher.completed(expander.start(), policy, work)
         if steps is not None:
             space = Decompositions(expander, rounds.chance)
@@ -111,20 +110,17 @@ def _attempts(coarse: Expander) -> Iterator[tuple[Expander, Policy, float]]:
     for turn in count():
         share, thoroughness = _ATTEMPT_SHARE * 2**turn, 4**turn
         wider = Expander(deriver, clocks, Grain.SUBJECT, thoroughness) if turn else coarse
-        yield (
-            Expander(deriver, clocks, Grain.CONDITION, thoroughness),
-            Policy(as_written=True),
-            share,
-        )
+        finest = Expander(deriver, clocks, Grain.CONDITION, thoroughness)
+        yield finest, Policy(as_written=True), share
         yield wider, Policy(noise=turn), share
 
 
 def _obstacle(prover: Prover, rounds: Rounds) -> PlanspanError | None:
     """What kept the search from plans that there may be."""
     if doubt := prover.doubt:
-        cause = f"no plan was found without this part of the domain: {doubt.cause}"
-        return PlanspanError(cause, prover.domain.source, doubt.line)
-    for error in rounds.clocks.draws.refusals.values():
+        place = place_of(doubt.line, prover.domain)
+        return PlanspanError(f"no plan was found that does without {place}, where {doubt.cause}")
+    if error := next(iter(rounds.clocks.draws.refusals.values()), None):
         return PlanspanError(
             f"no plan was found among the actions that can be timed: {error.cause}"
         )

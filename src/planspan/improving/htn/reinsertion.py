@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from planspan.improving.htn.tours import Tour, tour_of
 from planspan.improving.htn.transitions import Transition, Wish
-from planspan.improving.search.annealing import Incumbent
+from planspan.improving.search.neighbourhoods import Incumbent
 from planspan.improving.search.reordering import runs_around
 
 # A step with its position, which may lie between two of the old ones.

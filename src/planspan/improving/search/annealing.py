@@ -2,16 +2,12 @@
 
 import math
 import random
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Generic, NamedTuple, Protocol, TypeAlias, TypeVar
+from collections.abc import Callable, Iterator
+from typing import Generic
 
-from planspan.core.printed import Action, Decomposition
-from planspan.improving.search.effort import Effort
+from planspan.improving.search.neighbourhoods import Incumbent, Neighbourhood, S
 from planspan.improving.search.objective import Score
-from planspan.improving.search.timing import Clocks, Step, advance, heads_and_tails
-
-S = TypeVar("S", bound=Step)
+from planspan.improving.search.timing import advance, heads_and_tails
 
 # The temperature at the start of a round, in durations of a typical action, and how far it falls.
 # A round that can try fewer than `_AMPLE` candidates for each step has no time to recover from
@@ -25,10 +21,8 @@ _DEAR_MOVE = 5
 # The weights in the energy, beside the makespan, of the total work and of when the clocks stop.
 _WORK_WEIGHT = 0.3
 _CLOCK_WEIGHT = 0.25
-# How often a move starts from a step whose longest path is within `_SLACK` of the makespan.
-_FOCUS = 0.65
+# A step is critical if its longest path is within this share of the makespan.
 _SLACK = 0.02
-_FOCUS_TRIES = 20
 # The accepted moves after which the steps are sorted, and the critical ones found again.
 _TIDY_EVERY = 25
 # The mean rise in energy, in typical durations, up to which a candidate is worth sampling.
@@ -39,57 +33,6 @@ _OPERATION_WORK = 0.25
 _CLOCK_WORK = 0.05
 _TIDY_WORK = 3
 _SWAP_WORK = 0.5
-
-
-@dataclass(slots=True)
-class Incumbent(Generic[S]):
-    """The plan that the moves start from. `critical` holds steps near its longest path."""
-
-    steps: list[S]
-    chance: random.Random
-    critical: set[S] = field(default_factory=set)
-
-    def pick(self) -> int:
-        """The position of a step, more often than not a critical one."""
-        position = self.chance.randrange(len(self.steps))
-        if self.chance.random() < _FOCUS:
-            for _ in range(_FOCUS_TRIES):
-                if self.steps[position] in self.critical:
-                    break
-                position = self.chance.randrange(len(self.steps))
-        return position
-
-
-class Move(NamedTuple, Generic[S]):
-    """Gives a valid plan near the incumbent, or nothing. It gets its `share` of the work."""
-
-    share: float
-    apply: Callable[[Incumbent[S]], list[S] | None]
-
-
-class Draft(NamedTuple):
-    """A plan as it is to be written."""
-
-    actions: tuple[Action, ...]
-    tree: Decomposition | None = None
-
-    def printed(self, with_tree: bool) -> "Draft":
-        return self if with_tree else Draft(self.actions)
-
-
-class Neighbourhood(Protocol[S]):
-    clocks: Clocks
-    effort: Effort
-
-    def moves(self) -> Sequence[Move[S]]: ...
-
-    def draft(self, steps: list[S]) -> Draft: ...
-
-    def commute(self, earlier: S, later: S) -> bool:
-        """Whether two adjacent steps that share no clock do the same in the other order."""
-
-
-Offer: TypeAlias = Callable[[list[S]], Score]
 
 
 class Walk(Generic[S]):
@@ -106,9 +49,8 @@ class Walk(Generic[S]):
         self._accepted = 0
         span, total = advance([0.0] * len(space.clocks), steps)
         self._parallelism = total / span if span else 1.0
-        self._typical = total / max(
-            sum(bool(op.timed.mean) for s in steps for op in s.operations), 1
-        )
+        lasting = sum(bool(each.timed.mean) for step in steps for each in step.operations)
+        self._typical = total / max(lasting, 1)
         self._load = sum(step.load for step in steps)
         self._tidy()
 
@@ -124,12 +66,12 @@ class Walk(Generic[S]):
             if new <= energy - temperature * math.log(1 - self._chance.random()):
                 energy = new
                 self._accept(steps)
-                if new < least * (1 - 1e-9):
+                if new < least and not math.isclose(new, least):
                     best, least = steps, new
                     note(steps)
         return best
 
-    def descend(self, work: float, score_of: Offer[S]) -> list[S]:
+    def descend(self, work: float, score_of: Callable[[list[S]], Score]) -> list[S]:
         """Takes each candidate whose sampled score is no worse."""
         score, energy = score_of(self._incumbent.steps), self._energy(self._incumbent.steps)
         for _, steps in self._candidates(work):

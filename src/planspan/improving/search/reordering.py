@@ -3,7 +3,7 @@
 import random
 from collections.abc import Sequence
 
-from planspan.improving.search.annealing import Incumbent, S
+from planspan.improving.search.neighbourhoods import Incumbent, S
 from planspan.improving.search.timing import Step
 
 # The mean number of runs that a move takes along, and that it passes.

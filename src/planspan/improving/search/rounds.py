@@ -6,8 +6,9 @@ from functools import partial
 from typing import NamedTuple
 
 from planspan.core.printed import Action
-from planspan.improving.search.annealing import Draft, Neighbourhood, S, Walk
+from planspan.improving.search.annealing import Walk
 from planspan.improving.search.effort import SECOND, Effort
+from planspan.improving.search.neighbourhoods import Draft, Neighbourhood, S
 from planspan.improving.search.objective import Objective, Score, sampled_makespans
 from planspan.improving.search.timing import Clocks
 
