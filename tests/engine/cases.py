@@ -1,16 +1,16 @@
 """Small awkward inputs, and switches that make them take the paths of large ones."""
 
 import contextlib
+import functools
 import random
 
 import pytest
 from hypothesis import strategies as st
 
 from planspan import graph, parallel, pmf, samples, sequence
-from planspan.engine import methods
-from planspan.engine.evaluators import exact
-from planspan.engine.expression.condensing import Condenser
-from planspan.engine.refinement import graph_bounds, subnetwork_solver, tree_bounds
+from planspan.engine.accounting import tuning
+from planspan.engine.accounting.work_budget import WorkBudget
+from planspan.engine.refinement import schedule, subnetwork_solver, tree_bounds
 
 # Each pool of times has its own hazard: ties, decimals, thirds, no lattice, wide scales.
 _POOLS = (
@@ -74,23 +74,37 @@ def scattered(chance, values, low=1, high=10):
     return samples(chance.uniform(low, high) for _ in range(values))
 
 
+def mesh(side):
+    chance, cells = random.Random(0), [(x, y) for x in range(side) for y in range(side)]
+    return graph(
+        {str(cell): samples(chance.uniform(1, 10) for _ in range(5)) for cell in cells},
+        {str((x, y)): [str(c) for c in ((x - 1, y), (x, y - 1)) if c in cells] for x, y in cells},
+    )
+
+
 @contextlib.contextmanager
 def regime(name):
-    """Have `auto` treat any input as large, on a `grid` or by `trimming`; or leave it `free`."""
+    """Have `auto` treat any input as large: on a `grid`, `compiled` or by `trimming`.
+
+    It then starts at a width of 0.9, where every charge is large. `free` changes nothing.
+    """
     with pytest.MonkeyPatch.context() as patch:
         if name != "free":
-            patch.setattr(methods, "_FEW_OUTCOMES", 0)
-            patch.setattr(graph_bounds, "_FEW_OUTCOMES", 0)
-            patch.setattr(exact, "_MOST_OUTCOMES", 0)
-            patch.setattr(methods, "_condenser", lambda leaves: Condenser(1))
-        if name == "grid":
+            for value in ("FEW_OUTCOMES", "FEW_VALUES", "MOST_OUTCOMES", "LEAST_WORK"):
+                patch.setattr(tuning, value, 0)
+            patch.setattr(tuning, "LARGEST_GROUP", 1)
+            patch.setattr(tuning, "TARGETS", (0.9, 0.1, *tuning.TARGETS))
+            patch.setattr(tuning, "ROUND_WORK", 1e6)
+        if name in ("grid", "compiled"):
             for module in (tree_bounds, subnetwork_solver):
-                patch.setattr(module, "_FEW_VALUES", 0)
                 patch.setattr(module, "summaries", _without_peaks(module.summaries))
-        elif name == "trimming":
-            patch.setattr(tree_bounds, "_FEW_VALUES", 0)
+        if name == "compiled":
+            patch.setattr(tuning, "NUMPY_REACH", -1)
+            patch.setattr(tuning, "LOADING_WORK", 0)
+            patch.setattr(schedule, "WorkBudget", functools.partial(WorkBudget, has_bounds=True))
+        if name == "trimming":
             patch.setattr(tree_bounds, "tree_lattice", lambda *_: None)
-            patch.setattr(tree_bounds, "_FIRST_SIZE", 2)
+            patch.setattr(tuning, "SMALLEST_TRIM", 2)
         yield
 
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from planspan import evaluate
 from planspan.core.tasks import as_graph
-from planspan.engine.network import node_reduction
+from planspan.engine.accounting import tuning
 from tests.engine.cases import GRAPHS, TREES, regime
 from tests.oracle import assert_encloses, exact_law
 
@@ -24,11 +24,12 @@ def test_auto_encloses_a_tree_within_epsilon(name, tree, epsilon):
     assert result.width <= epsilon
 
 
-@pytest.mark.parametrize("name", REGIMES)
-@given(GRAPHS, EPSILONS, st.sampled_from([0, 1e-4, 0.01]))
+@pytest.mark.parametrize("name", [*REGIMES, "compiled"])
+@settings(max_examples=60)
+@given(GRAPHS, EPSILONS, st.sampled_from([0, 1e-3, 0.01, 0.01]))
 def test_auto_encloses_a_graph_whatever_the_budget(name, structure, epsilon, budget):
     with regime(name):
-        result = evaluate(structure, epsilon, budget=budget)
+        result = evaluate(structure, epsilon, budget=budget, runs=1)
     assert_encloses(result, exact_law(structure))
     assert result.converged == (result.width <= epsilon)
 
@@ -40,7 +41,7 @@ def test_a_focused_answer_holds_at_all_times(name, structure, epsilon, place):
     law = exact_law(structure)
     deadline = float(list(law)[round(place * (len(law) - 1))])
     with regime(name):
-        result = evaluate(structure, epsilon, deadlines=[deadline], focus=True, budget=0.01)
+        result = evaluate(structure, epsilon, deadlines=[deadline], focus=True, budget=0.01, runs=1)
     assert_encloses(result, law)
     lower, upper = result.probability(deadline)
     assert result.converged == (upper - lower <= epsilon)
@@ -48,7 +49,13 @@ def test_a_focused_answer_holds_at_all_times(name, structure, epsilon, place):
 
 @pytest.mark.parametrize(
     ("method", "name"),
-    [("auto", "grid"), ("auto", "trimming"), ("trim", "free"), ("exact", "grid")],
+    [
+        ("auto", "grid"),
+        ("auto", "compiled"),
+        ("auto", "trimming"),
+        ("trim", "free"),
+        ("exact", "grid"),
+    ],
 )
 @settings(max_examples=50)
 @given(GRAPHS, EPSILONS)
@@ -56,8 +63,8 @@ def test_a_subnetwork_too_large_to_weigh_is_node_reduced_in_plain_order(
     method, name, structure, epsilon
 ):
     with regime(name), pytest.MonkeyPatch.context() as patch:
-        patch.setattr(node_reduction, "_LARGEST", 1)
-        result = evaluate(structure, epsilon, method, budget=0.01)
+        patch.setattr(tuning, "MOST_WEIGHED_ARCS", 1)
+        result = evaluate(structure, epsilon, method, budget=0.01, runs=1)
     assert_encloses(result, exact_law(structure))
 
 

@@ -33,8 +33,15 @@ def watching(watcher: Watcher) -> Iterator[None]:
         _watcher.reset(token)
 
 
-def is_watched() -> bool:
-    return _watcher.get() is not None
+@contextmanager
+def keeping(reached: Callable[[], Result | None]) -> Iterator[None]:
+    """If this block is watched, Ctrl-C in it raises `Interrupted` with the result reached."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        if _watcher.get() and (result := reached()):
+            raise Interrupted(result) from None
+        raise
 
 
 def report_width(width: float) -> None:

@@ -1,29 +1,23 @@
 """`evaluate`: a plan to its result."""
 
-import dataclasses
 import math
 import numbers
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from decimal import ROUND_CEILING, Context
-from typing import get_args
+from typing import Literal, get_args
 
+from planspan.core import progress
 from planspan.core.distributions import checked_number
 from planspan.core.errors import LimitError, PlanspanError, suggestion
 from planspan.core.limits import MAX_RUNS, MIN_EPSILON
 from planspan.core.plans import Activities, Plan, activities_of
 from planspan.core.results import Method, Result, verdict_of
 from planspan.core.scenarios import scenario_tables
-from planspan.core.tasks import Structure, TaskGraph, as_graph, as_tree, tasks_of
-from planspan.engine.evaluators.sampling import dkw_runs, sampled_enclosure
-from planspan.engine.methods import enclose
-from planspan.engine.pmf.enclosures import Enclosure, intersection
+from planspan.core.tasks import Structure, TaskGraph, as_tree, tasks_of
+from planspan.engine.pmf.enclosures import Enclosure
 from planspan.engine.refinement.questions import Question
-
-# Where the search for a verdict starts.
-_ROUGH_EPSILON = 0.02
-# Task durations drawn at most, per unit of budget: for `sample`, and for an added estimate.
-_SAMPLE_DRAWS = 1e9
-_ESTIMATE_DRAWS = 5e7
+from planspan.engine.refinement.schedule import Schedule
 
 
 def evaluate(
@@ -53,7 +47,8 @@ def evaluate(
         budget: A multiple of the default limit on the work spent refining a graph or sampling.
         scenarios: For a tree or graph, the variables that its `given` durations depend on.
         seed: The seed for `sample`, and for the estimate added when the budget ends.
-        runs: The number of runs for `sample`. By default, enough for a width of `epsilon`.
+        runs: The number of runs for `sample` and for that estimate. By default, enough for a
+            width of `epsilon`.
         confidence: The confidence of a sampled band.
 
     Raises:
@@ -68,37 +63,90 @@ def evaluate(
     plan = as_plan(plan, scenarios)
     deadlines = _checked_deadlines(deadlines, threshold, focus)
     _check_settings(epsilon, method, budget, seed, runs, confidence)
-    question = Question(epsilon, deadlines if focus and method == "auto" else ())
     try:
         if method == "sample":
-            return _sampled(plan, epsilon, seed, runs, confidence, budget * _SAMPLE_DRAWS)
-        if method == "auto" and threshold is not None:
-            enclosure = _until_decided(plan, question, deadlines, threshold, budget)
-            converged = question.gap(enclosure.band) <= epsilon
-            is_settled = not _undecided(enclosure, deadlines, threshold)
-        else:
-            enclosure, converged = _enclosed(plan, method, question, budget)
-            is_settled = False
+            from planspan.scoring.estimation import sampled
+
+            return sampled(
+                plan, epsilon, seed=seed, runs=runs, confidence=confidence, budget=budget
+            )
+        if method != "auto":
+            return _in_one_pass(plan, method, epsilon)
+        result = certain_result(plan, epsilon, deadlines, threshold, focus, budget)
     except PlanspanError as error:
         if error.source is not None or not plan.source:
             raise
         raise type(error)(error.cause, plan.source) from None
-    estimate = None
-    if method == "auto" and not converged and not is_settled:
-        estimate = _sampled(plan, max(epsilon, 0.005), seed, None, confidence, _ESTIMATE_DRAWS)
-        estimate = dataclasses.replace(estimate, warnings=())
-    warnings = plan.warnings + _shortfall(enclosure, question, method, converged, is_settled)
-    return Result(
-        *enclosure,
-        method,
-        epsilon,
-        converged,
-        warnings,
-        None,
-        question.focus,
-        estimate,
-        plan.time_unit,
-    )
+    enclosure = Enclosure(result.cdf, result.mean)
+    if result.converged or (
+        threshold is not None and not _undecided(enclosure, deadlines, threshold)
+    ):
+        return result
+    with progress.keeping(lambda: result):
+        from planspan.scoring.estimation import estimate
+
+        guess = estimate(
+            plan, enclosure, epsilon, seed=seed, runs=runs, confidence=confidence, budget=budget
+        )
+    return replace(result, estimate=guess)
+
+
+def certain_result(
+    plan: Plan,
+    epsilon: float,
+    deadlines: tuple[float, ...] = (),
+    threshold: float | None = None,
+    focus: bool = False,
+    budget: float = 1.0,
+) -> Result:
+    """What method `auto` proves, with no sampled estimate. The arguments are not checked."""
+    question, activities = Question(epsilon, deadlines if focus else ()), activities_of(plan)
+
+    def undecided(enclosure: Enclosure) -> tuple[float, ...]:
+        return () if threshold is None else _undecided(enclosure, deadlines, threshold)
+
+    def result(ending: str, advice: str = "") -> Result | None:
+        if best is None:
+            return None
+        gap = question.gap(best.band)
+        shortfall = (f"{ending}: {_reached(gap)}{advice}",) if gap > epsilon else ()
+        warnings, unit = plan.warnings + shortfall, plan.time_unit
+        return Result(
+            *best, "auto", epsilon, not shortfall, warnings, focus=question.focus, time_unit=unit
+        )
+
+    best, ending, advice = None, "stopped once the verdict was certain", ""
+    with progress.keeping(lambda: result("interrupted")):
+        schedule = Schedule(
+            activities.structure, activities.scenarios, question.focus, budget, undecided
+        )
+        for best in schedule:
+            progress.report_width(gap := question.gap(best.band))
+            # The mean gets its rounds too, unless a verdict is all that is asked for.
+            is_final = question.has_narrow(best.mean) or schedule.finished <= epsilon
+            if (gap <= epsilon and is_final) or (threshold is not None and not undecided(best)):
+                break
+        else:
+            ending = f"{_missed(epsilon)}, and is out of reach for this plan"
+            if schedule.budget_would_help(epsilon):
+                ending, advice = (
+                    f"{_missed(epsilon)} within the work budget",
+                    "; try a larger budget",
+                )
+    reached = result(ending, advice)
+    assert reached
+    return reached
+
+
+def _in_one_pass(plan: Plan, method: Literal["trim", "tight", "exact"], epsilon: float) -> Result:
+    from planspan.engine.methods import enclose
+
+    activities, warnings = activities_of(plan), plan.warnings
+    enclosure, converged = enclose(activities.structure, activities.scenarios, method, epsilon)
+    if not converged:
+        cause = f"{_missed(epsilon)}, as method {method} needs a series-parallel plan"
+        warnings += (f"{cause}: {_reached(enclosure.band.width)}; try auto",)
+    return Result(*enclosure, method, epsilon, converged, warnings, time_unit=plan.time_unit)
 
 
 def as_plan(plan: Plan | Structure, scenarios: Mapping[str, Mapping[str, float]] | None) -> Plan:
@@ -144,30 +192,6 @@ def _check_settings(
         raise LimitError(f"runs is {runs:,}; the limit is {MAX_RUNS:,}")
 
 
-def _enclosed(
-    plan: Plan, method: Method, question: Question, budget: float
-) -> tuple[Enclosure, bool]:
-    activities = activities_of(plan)
-    return enclose(activities.structure, activities.scenarios, method, question, budget)
-
-
-def _until_decided(
-    plan: Plan, question: Question, deadlines: tuple[float, ...], threshold: float, budget: float
-) -> Enclosure:
-    """Ask ever finer questions about the deadlines that are still undecided."""
-    asked, best = Question(max(_ROUGH_EPSILON, question.epsilon)), None
-    while True:
-        enclosure, is_reached = _enclosed(plan, "auto", asked, budget)
-        best = intersection(best, enclosure)
-        undecided = _undecided(best, deadlines, threshold)
-        if not undecided or not is_reached or question.gap(best.band) <= question.epsilon:
-            return best
-        if asked == question:
-            return best
-        finer = max(Question(0, undecided).gap(best.band) / 8, question.epsilon)
-        asked = Question(finer, undecided) if finer < asked.epsilon else question
-
-
 def _undecided(
     enclosure: Enclosure, deadlines: tuple[float, ...], threshold: float
 ) -> tuple[float, ...]:
@@ -177,39 +201,11 @@ def _undecided(
     )
 
 
-def _shortfall(
-    enclosure: Enclosure, question: Question, method: Method, converged: bool, is_settled: bool
-) -> tuple[str, ...]:
-    if converged:
-        return ()
-    gap = _rounded_up(question.gap(enclosure.band))
-    reached = f"the bounds hold, but are up to {gap} apart"
-    missed = f"epsilon {question.epsilon:.15g} was not reached"
-    if is_settled:
-        return (f"stopped once the verdict was certain: {reached}",)
-    if method == "auto":
-        return (
-            f"{missed} within the work budget and support limit: {reached}; try a larger budget",
-        )
-    return (f"{missed}, as method {method} needs a series-parallel plan: {reached}; try auto",)
+def _missed(epsilon: float) -> str:
+    return f"epsilon {epsilon:.15g} was not reached"
 
 
-def _rounded_up(gap: float) -> str:
-    """Two digits, never below the gap, so that a gap above epsilon also reads as above it."""
-    return f"{float(Context(prec=2, rounding=ROUND_CEILING).create_decimal(repr(gap))):g}"
-
-
-def _sampled(
-    plan: Plan, epsilon: float, seed: int, runs: int | None, confidence: float, draws: float
-) -> Result:
-    activities = activities_of(plan)
-    graph = as_graph(activities.structure)
-    affordable = max(int(min(draws / max(len(graph.tasks), 1), MAX_RUNS)), 100)
-    runs = runs or min(dkw_runs(0.495 * epsilon, confidence), affordable)
-    enclosure = sampled_enclosure(graph, activities.scenarios, runs, seed, confidence)
-    converged = enclosure.band.width <= epsilon
-    short = f"epsilon {epsilon:g} was not reached with {runs:,} runs; try more runs"
-    warnings = plan.warnings if converged else (*plan.warnings, short)
-    return Result(
-        *enclosure, "sample", epsilon, converged, warnings, confidence, time_unit=plan.time_unit
-    )
+def _reached(gap: float) -> str:
+    # Rounded up, so that a gap above epsilon also reads as above it.
+    shown = float(Context(prec=2, rounding=ROUND_CEILING).create_decimal(repr(gap)))
+    return f"the bounds hold, but are up to {shown:g} apart"

@@ -38,7 +38,7 @@ def sum_of_coins(count, time, heads, grid, risk):
     """How far the band for a sum of equal two-valued durations misses the binomial law."""
     coin = finite(Atoms(np.array([0.0, time]), np.array([1 - heads, heads], float)))
     term = Condenser(1)(total([coin] * count))
-    (law,) = on_grid([term], grid, WorkBudget(0))
+    (law,) = on_grid([term], grid, WorkBudget())
     truth = {
         Fraction(time) * k: math.comb(count, k) * heads**k * (1 - heads) ** (count - k)
         for k in range(count + 1)

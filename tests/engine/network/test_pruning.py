@@ -10,7 +10,7 @@ from planspan import uniform
 from planspan.engine.evaluators.exact import without_subnetworks
 from planspan.engine.expression.condensing import Condenser
 from planspan.engine.expression.random_times import finite
-from planspan.engine.network.pruning import pruned
+from planspan.engine.network.pruning import Pruner
 from planspan.engine.network.series_parallel import network_of, without_implied
 from planspan.engine.network.subnetworks import decomposed
 from planspan.engine.pmf.atoms import atoms_of
@@ -28,7 +28,7 @@ def test_the_pruned_law_is_earlier_by_at_most_the_risk():
     chance, changed = random.Random(0), 0
     for allowance in [0.9, 0.3, 0.03] * 60:
         structure = random_graph(chance, awkward_durations(chance, 7))
-        thinner, risk = pruned(network(structure), allowance)
+        thinner, risk = Pruner(network(structure)).pruned(allowance)
         assert risk <= allowance
         if not risk:
             continue
@@ -49,14 +49,14 @@ def test_the_pruned_law_is_earlier_by_at_most_the_risk():
 def test_a_path_far_behind_goes_and_leaves_a_tree():
     short, long = uniform(1, 12), uniform(10, 100)
     whole = network(crossed(long, uniform(200, 210), short, short))
-    thinner, risk = pruned(whole, 1e-9)
+    thinner, risk = Pruner(whole).pruned(1e-9)
     assert (len(whole), len(thinner)) == (5, 1)
     assert risk <= 1e-9
 
 
 def test_identical_branches_are_never_pruned():
     whole = network(crossed(*[uniform(1, 2, 2)] * 4))
-    assert pruned(whole, 0.2) == (whole, 0.0)
+    assert Pruner(whole).pruned(0.2) == (whole, 0.0)
 
 
 @pytest.mark.parametrize("seed", range(20))

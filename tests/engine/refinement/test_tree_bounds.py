@@ -12,6 +12,7 @@ import pytest
 from benchmarks.trees import random_tree, seq
 from planspan import LimitError, evaluate, parallel, pmf, samples, sequence, uniform
 from planspan.core.tasks import fold
+from planspan.engine.accounting import tuning
 from planspan.engine.refinement import tree_bounds
 from tests.engine.cases import regime, scattered
 from tests.oracle import assert_encloses, exact_law
@@ -102,7 +103,7 @@ def test_trimming_takes_a_smooth_subtree_from_the_grid(monkeypatch, seed):
     law, floor = sums_of(leaves), sum(leaf.mean for leaf in leaves)
     below = sum(mass for time, mass in law.items() if time <= floor)
     law = {floor: below} | {time: mass for time, mass in law.items() if time > floor}
-    monkeypatch.setattr(tree_bounds, "_LARGE_SUBTREE", 3)
+    monkeypatch.setattr(tuning, "LARGE_SUBTREE", 3)
     monkeypatch.setattr(
         tree_bounds, "laws_around", lambda band: taken.append(band) or laws_around(band)
     )

@@ -1,5 +1,6 @@
 """Counting work, so that a budget ends at the same point on every machine."""
 
+import math
 from dataclasses import dataclass
 
 # One unit is about what one array cell costs in one operation. A call costs this many on top.
@@ -10,19 +11,28 @@ class TooFineError(Exception):
     """The resolution asked for needs arrays past the support limit."""
 
 
+class BudgetSpentError(Exception):
+    """The next step would take more work than is allowed."""
+
+
 @dataclass(slots=True)
 class WorkBudget:
-    """Work done against work allowed. Unless `is_binding`, reaching epsilon comes first."""
+    """Work done against work allowed.
 
-    allowed: float
-    is_binding: bool = False
+    No choice may depend on `allowed`. It only ends the work, by `BudgetSpentError`, so a larger
+    budget does all that a smaller one does.
+    """
+
+    allowed: float = math.inf
     spent: float = 0.0
+    # Until a round has given bounds, a quick answer matters more than a good one.
+    has_bounds: bool = False
 
-    @property
-    def left(self) -> float:
-        return self.allowed - self.spent
+    def spend(self, work: float) -> None:
+        self.spent += work
+        self.require(0)
 
-    @property
-    def is_overdrawn(self) -> bool:
-        """Whether work planned to fit the budget has run far past it."""
-        return self.spent > 1.5 * self.allowed
+    def require(self, work: float) -> None:
+        """End now if about this much more would not fit."""
+        if self.spent + work > self.allowed:
+            raise BudgetSpentError

@@ -9,7 +9,7 @@ import numpy as np
 
 from planspan.core.bands import Interval
 from planspan.core.limits import MAX_SUPPORT
-from planspan.engine.accounting import charges
+from planspan.engine.accounting import charges, tuning
 from planspan.engine.accounting.charges import Charges
 from planspan.engine.accounting.work_budget import CALL, TooFineError, WorkBudget
 from planspan.engine.expression.continuous import Smooth, discretized
@@ -25,7 +25,7 @@ from planspan.engine.network.node_reduction import tree_behind
 from planspan.engine.pmf import atoms
 from planspan.engine.pmf.atoms import Atoms, cumulative, mean_of, slice_bounds
 from planspan.engine.pmf.enclosures import Enclosure, band_between, common, widened
-from planspan.engine.pmf.multiscale import RELATIVE_MOVE, Rough, sum_pieces
+from planspan.engine.pmf.multiscale import Rough, sum_pieces
 
 MAX_SIZE = MAX_SUPPORT // 16
 
@@ -36,6 +36,7 @@ def trimmed_enclosure(
     """Both sides for a condensed tree, keeping about `size` values a law.
 
     `known` holds early and late laws to use for some subtrees. Raises `TooFineError`.
+    Sums, maxima and mixtures are monotone, so one-sided steps give a one-sided whole.
     """
     early, late = (TrimAlgebra(size, side, budget).tree(term, known) for side in (False, True))
     owed = charges.owed(Charges(round_off=max(early.round_off, late.round_off)))
@@ -79,7 +80,7 @@ class TrimAlgebra:
         for piece in sum_pieces(first.law, second.law, self._size, self._is_late):
             pieces.append(piece)
             held += len(piece.law.times)
-            self._budget.spent += CALL + 2 * len(piece.law.times)
+            self._budget.spend(CALL + 2 * len(piece.law.times))
             if held > MAX_SUPPORT:
                 raise TooFineError
         self.largest = max(self.largest, held)
@@ -117,7 +118,7 @@ class TrimAlgebra:
     def _result(self, law: Atoms, *sources: tuple[float, Rough]) -> Rough:
         if not (held := law.masses > 0).all():  # products of tiny masses underflow
             law = Atoms(law.times[held], law.masses[held])
-        self._budget.spent += CALL + 3 * len(law.times)
+        self._budget.spend(CALL + 3 * len(law.times))
         self.largest = max(self.largest, len(law.times))
         round_off = sum(weight * source.round_off for weight, source in sources)
         blur = sum(weight * source.blur for weight, source in sources)
@@ -127,7 +128,11 @@ class TrimAlgebra:
 
 
 def _trimmed(law: Atoms, size: int, is_late: bool) -> Atoms:
-    """Merge runs of light, close atoms into the run's first atom, or into its last if late."""
+    """Merge runs of light, close atoms into the run's first atom, or into its last if late.
+
+    Mass only moves earlier, which bounds the CDF from above, or only later, which bounds it from
+    below. Where the runs end matters to the width alone.
+    """
     if len(law.times) <= 2 * size:
         return law
     order = slice(None, None, -1 if is_late else 1)
@@ -135,7 +140,8 @@ def _trimmed(law: Atoms, size: int, is_late: bool) -> Atoms:
     cdf = cumulative(masses)
     # The arcsine makes runs lighter toward both tails, where small probabilities are asked for.
     level = np.floor(np.arcsin(np.minimum(2 * cdf / cdf[-1] - 1, 1)) * (size / 2))
-    place = np.floor(np.log(times + mean_of(law) / cdf[-1] / 8) * (size / RELATIVE_MOVE))
+    least = mean_of(law) / cdf[-1] * tuning.LEAST_TIME
+    place = np.floor(np.log(times + least) * (size / tuning.RELATIVE_MOVE))
     changes = (level[1:] != level[:-1]) | (place[1:] != place[:-1])
     starts = np.flatnonzero(np.concatenate(([True], changes)))
     return Atoms(times[starts][order], np.add.reduceat(masses, starts)[order])

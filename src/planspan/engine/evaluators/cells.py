@@ -10,10 +10,11 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from planspan.core.bands import Floats
+from planspan.engine.accounting import tuning
 from planspan.engine.accounting.work_budget import CALL, WorkBudget
 from planspan.engine.evaluators.grid import check_size, is_worth_cutting, tail_ends
 from planspan.engine.expression.random_times import RandomTime
-from planspan.engine.pmf.atoms import cumulative, slice_bounds
+from planspan.engine.pmf.atoms import cumulative, cumulative_round_off, dot, slice_bounds
 from planspan.engine.pmf.convolution import UNIT_ROUND_OFF, convolve
 
 
@@ -58,7 +59,7 @@ class CellAlgebra:
                 rows.append((key + other_key, self._cut(Row(row.start + other.start, masses))))
                 round_off += error
                 is_shift = min(len(row.masses), len(other.masses)) == 1
-                self._budget.spent += CALL + len(masses) / (8 if is_shift else 1)
+                self._budget.spend(CALL + len(masses) * (tuning.SHIFT_WORK if is_shift else 1))
         self.round_off = max(self.round_off, round_off)
         return _gathered(rows)
 
@@ -66,10 +67,10 @@ class CellAlgebra:
         """Each row keeps the outcomes in which its law is ahead. Ties go to the first."""
         rows = []
         for law, rival, tie in ((first, second, 0), (second, first, 1)):
-            start, masses = _overlaid(rival.values())
+            start, masses = overlaid(rival.values())
             start, cdf = start + tie, cumulative(masses)
             cdf /= max(cdf[-1], 1.0)
-            self.round_off = max(self.round_off, 4 * UNIT_ROUND_OFF * min(len(cdf), 2048))
+            self.round_off = max(self.round_off, cumulative_round_off(len(cdf)))
             for key, row in law.items():
                 begin = max(row.start, start)
                 if begin < row.stop:
@@ -77,13 +78,13 @@ class CellAlgebra:
                     ahead[: len(beaten)] *= beaten[: len(ahead)]
                     ahead[len(beaten) :] *= cdf[-1]
                     rows.append((key, Row(begin, ahead)))
-                self._budget.spent += CALL + len(row.masses) / 4
+                self._budget.spend(CALL + len(row.masses) * tuning.MAXIMUM_WORK)
         cut = {key: self._cut(row) for key, row in _gathered(rows).items()}
         # A row that hardly ever wins would cost as much as any other from here on.
         return {key: row for key, row in cut.items() if row.masses.sum() > self._tail} or cut
 
     def slices(self, law: Cells, count: int) -> list[tuple[float, Cells]]:
-        start, masses = _overlaid(law.values())
+        start, masses = overlaid(law.values())
         # Specks of round-off between the atoms would drag down each slice's lowest value.
         held = np.flatnonzero(masses > self._tail / len(masses))
         self.round_off = max(self.round_off, UNIT_ROUND_OFF * min(count, len(held)))
@@ -97,7 +98,7 @@ class CellAlgebra:
                 if (begin := max(low, row.start)) < min(high, row.stop)
             }
             pieces.append((share, rows))
-        self._budget.spent += CALL * len(pieces) + len(masses) / 2
+        self._budget.spend(CALL * len(pieces) + len(masses) / 2)
         return pieces or [(1.0, law)]
 
     def plus(self, mixture: Cells | None, weight: float, law: Cells) -> Cells:
@@ -110,10 +111,12 @@ class CellAlgebra:
 
     def hidden(self, law: Cells) -> Cells:
         """The cell nearest to the mean. Paths are then chosen independently of the true value."""
-        start, masses = _overlaid(law.values())
+        start, masses = overlaid(law.values())
         if len(masses) == 1 and list(law) == [()]:
             return law
-        middle = start + round(float(masses.dot(np.arange(len(masses))) / (masses.sum() or 1)))
+        middle = start + round(
+            dot(masses, np.arange(len(masses), dtype=float)) / (masses.sum() or 1)
+        )
         residual = _Residual({key: Row(row.start - middle, row.masses) for key, row in law.items()})
         return {(residual,): Row(middle, np.ones(1))}
 
@@ -143,11 +146,11 @@ def _least(law: Cells) -> int:
 def _gathered(rows: Iterable[tuple[tuple[_Residual, ...], Row]]) -> Cells:
     law: Cells = {}
     for key, row in rows:
-        law[key] = _overlaid((law[key], row)) if key in law else row
+        law[key] = overlaid((law[key], row)) if key in law else row
     return law
 
 
-def _overlaid(rows: Iterable[Row]) -> Row:
+def overlaid(rows: Iterable[Row]) -> Row:
     first, *others = rows = list(rows)
     if not others:
         return first

@@ -7,7 +7,8 @@ import numpy as np
 
 from planspan.core.errors import LimitError
 from planspan.core.limits import MAX_SUPPORT
-from planspan.engine.accounting.work_budget import CALL, TooFineError, WorkBudget
+from planspan.engine.accounting import tuning
+from planspan.engine.accounting.work_budget import CALL, BudgetSpentError, TooFineError, WorkBudget
 from planspan.engine.evaluators.atom_lists import TrimAlgebra
 from planspan.engine.evaluators.grid import MAX_CELLS, Grid, on_grid
 from planspan.engine.expression.condensing import Condenser, exactly
@@ -38,8 +39,6 @@ from planspan.engine.pmf import atoms
 from planspan.engine.pmf.atoms import Atoms
 from planspan.engine.pmf.multiscale import Rough
 
-_MOST_OUTCOMES = 2_000_000
-
 
 def exact_law(term: RandomTime, limit: int = MAX_SUPPORT) -> tuple[Atoms, float]:
     """The law of a condensed tree of finite laws, and a cap on the round-off in its CDF.
@@ -51,12 +50,12 @@ def exact_law(term: RandomTime, limit: int = MAX_SUPPORT) -> tuple[Atoms, float]
     cells = min(limit, MAX_CELLS)
     step = tree_lattice([term], (term.high - term.low) / cells)
     try:
-        return _by_pairs(term, limit if step is None else min(limit, 200_000))
+        return _by_pairs(term, limit if step is None else min(limit, tuning.MOST_PAIRS_ON_LATTICE))
     except LimitError:
         if step is None:
             raise
     try:
-        (gridded,) = on_grid([term], Grid(step, 0.0, is_lattice=True), WorkBudget(0))
+        (gridded,) = on_grid([term], Grid(step, 0.0, is_lattice=True), WorkBudget())
     except TooFineError:
         raise LimitError(f"a sum needs more than {cells:,} values") from None
     held = np.flatnonzero(gridded.masses)
@@ -77,7 +76,7 @@ def _by_pairs(term: RandomTime, limit: int) -> tuple[Atoms, float]:
         first, second = (len(p.atoms.times) if isinstance(p, Finite) else 1 for p in parts)
         size = first + second if isinstance(node, Mix | Max) else first * second
         handled += size
-        if size > limit or handled > 4 * limit:
+        if size > limit or handled > tuning.EXACT_STEPS * limit:
             needed = size if size > limit else handled
             raise LimitError(f"the support needs {needed:,} values; the limit is {limit:,}")
         return exactly(dataclasses.replace(node, parts=tuple(parts)))
@@ -91,10 +90,10 @@ def _by_pairs(term: RandomTime, limit: int) -> tuple[Atoms, float]:
 def without_subnetworks(term: RandomTime, condense: Condenser, work: float) -> RandomTime:
     """An equal tree, from all outcomes or all values of the shared times. Raises `LimitError`."""
     budget = WorkBudget(work)
-    laws = {
-        subnetwork: _subnetwork_law(subnetwork, condense, budget)
-        for subnetwork in subnetwork_weights(term)
-    }
+    try:
+        laws = {s: _subnetwork_law(s, condense, budget) for s in subnetwork_weights(term)}
+    except BudgetSpentError:
+        raise LimitError("the graph has too many combinations of shared durations") from None
     return substituted(term, laws)
 
 
@@ -115,17 +114,18 @@ def enumerated(
         masses, time = masses * law.masses.reshape(shape), reached[tail] + law.times.reshape(shape)
         reached[head] = np.maximum(reached.get(head, 0.0), time)
         round_off += error + atoms.STEP_ROUND_OFF
-    budget.spent += CALL * len(terms) + 8 * masses.size
+    budget.spend(CALL * len(terms) + tuning.OUTCOME_WORK * masses.size)
     held = masses > 0  # products of tiny masses underflow
     return finite(atoms.collect(reached[sink][held], masses[held]), round_off)
 
 
 def _subnetwork_law(subnetwork: Subnetwork, condense: Condenser, budget: WorkBudget) -> RandomTime:
-    if law := enumerated(subnetwork, condense, min(budget.left / 8, _MOST_OUTCOMES), budget):
+    most = min((budget.allowed - budget.spent) / tuning.OUTCOME_WORK / 2, tuning.MOST_OUTCOMES)
+    if law := enumerated(subnetwork, condense, most, budget):
         return law
     network = tuple(with_durations(subnetwork.network, [*map(condense, subnetwork.parts)]))
     algebra = _ExactAlgebra(budget)
-    algebra.check(CALL * len(network) ** 2)
+    budget.require(CALL * len(network) ** 2)
     group = shared_group(node_reduced(network, 0.0, 0.0, 0, budget), candidates=None)
     treatments = dict.fromkeys(group.scopes, Treatment(slices=MAX_SUPPORT))
     whole = Side(group, treatments, algebra, True, budget).law(group.root)
@@ -133,26 +133,18 @@ def _subnetwork_law(subnetwork: Subnetwork, condense: Condenser, budget: WorkBud
 
 
 class _ExactAlgebra(TrimAlgebra):
-    """Refuses where `TrimAlgebra` would approximate, or when the work runs out."""
+    """Refuses where `TrimAlgebra` would approximate."""
 
     def __init__(self, budget: WorkBudget) -> None:
         super().__init__(MAX_SUPPORT, True, budget)
-
-    def check(self, work: float) -> None:
-        if work > self._budget.left:
-            raise LimitError("the graph has too many combinations of shared durations")
 
     def leaf(self, term: RandomTime) -> Rough:
         return Rough(*exact_law(tree_behind(term)))
 
     def sum(self, first: Rough, second: Rough) -> Rough:
-        self.check(2 * len(first.law.times) * len(second.law.times))
+        self._budget.require(2 * len(first.law.times) * len(second.law.times))
         return self._result(atoms.add(first.law, second.law), (1, first), (1, second))
 
     def slices(self, law: Rough, count: int) -> list[tuple[float, Rough]]:
-        self.check(4 * CALL * len(law.law.times))
+        self._budget.require(CALL * len(law.law.times))
         return super().slices(law, count)
-
-    def plus(self, mixture: Rough | None, weight: float, law: Rough) -> Rough:
-        self.check(0)
-        return super().plus(mixture, weight, law)

@@ -6,27 +6,29 @@ sides.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from planspan.core.bands import Band, Floats, Interval
 from planspan.core.limits import MAX_SUPPORT
-from planspan.engine.accounting import charges
+from planspan.engine.accounting import charges, tuning
 from planspan.engine.accounting.charges import Charges
 from planspan.engine.accounting.work_budget import CALL, TooFineError, WorkBudget
 from planspan.engine.expression.continuous import Smooth, cell_masses
 from planspan.engine.expression.random_times import Finite, Max, Mix, RandomTime, compute
 from planspan.engine.pmf import rounding_error
-from planspan.engine.pmf.atoms import Atoms, cumulative, histogram
+from planspan.engine.pmf.atoms import Atoms, cumulative, cumulative_round_off, dot, histogram
 from planspan.engine.pmf.convolution import UNIT_ROUND_OFF, convolve
 from planspan.engine.pmf.enclosures import Enclosure, common, widened
 from planspan.engine.pmf.rounding_error import NO_ERROR, RoundingError
 
 # A transform needs several arrays of this many cells.
 MAX_CELLS = MAX_SUPPORT * 3 // 5
-_WORTH_CUTTING = 256
+# Further apart, in steps, a float no longer holds a small fraction of a step.
+_FARTHEST_APART = 2**40
+# The mean of the rounding errors is known to this share of the times that were rounded.
+_MEAN_ROUND_OFF = 64 * UNIT_ROUND_OFF
 
 
 class Losses(NamedTuple):
@@ -54,8 +56,7 @@ class Gridded(NamedTuple):
     losses: Losses
 
 
-@dataclass(frozen=True, slots=True)
-class Grid:
+class Grid(NamedTuple):
     """`tail` may be clamped off each end of each array. On a lattice nothing is rounded."""
 
     step: float
@@ -75,7 +76,7 @@ def on_grid(roots: Sequence[RandomTime], grid: Grid, budget: WorkBudget) -> list
             law = _clamped(_maximum(parts[0], parts[1], grid), grid)
         else:
             law = _sum(parts[0], parts[1], grid)
-        budget.spent += CALL + len(law.masses)
+        budget.spend(CALL + len(law.masses))
         return law
 
     return compute(roots, step)
@@ -97,8 +98,11 @@ def enclosure_of(term: RandomTime, law: Gridded, step: float, risk: float) -> En
     losses = law.losses
     owed = charges.owed(Charges(tails=losses.tails, rounding=risk, round_off=losses.round_off))
 
-    mean = law.origin + float(places[: len(cdf)].dot(law.masses)) * step
-    bias, noise = rounding_error.mean_range(law.rounding), 2 * losses.round_off * len(cdf) * step
+    mean = law.origin + dot(places[: len(cdf)], law.masses) * step
+    # The grid's mean and the bias may nearly cancel, so their round-off goes with the step.
+    roundings = (len(cdf) + lag + 1) * step * _MEAN_ROUND_OFF
+    bias = rounding_error.mean_range(law.rounding)
+    noise = 2 * losses.round_off * len(cdf) * step + roundings
     means = Interval(
         mean + bias.lower * step - losses.raised - noise,
         mean + bias.upper * step + losses.lowered + noise,
@@ -141,13 +145,13 @@ def _kept_range(early: Atoms, late: Atoms, tail: float) -> tuple[Interval, Losse
     """Where to clamp a variable that lies between two laws with the same masses."""
     first, last, lost = tail_ends(late.masses, tail)
     low, high = float(early.times[first]), float(late.times[last])
-    raised = float((low - early.times[:first]).dot(early.masses[:first]))
-    lowered = float((late.times[last + 1 :] - high).dot(late.masses[last + 1 :]))
+    raised = dot(low - early.times[:first], early.masses[:first])
+    lowered = dot(late.times[last + 1 :] - high, late.masses[last + 1 :])
     return Interval(low, high), Losses(max(lost), raised, lowered)
 
 
 def is_worth_cutting(masses: Floats, tail: float) -> bool:
-    return len(masses) >= _WORTH_CUTTING and min(masses[0], masses[-1]) < tail
+    return len(masses) >= tuning.WORTH_CUTTING and min(masses[0], masses[-1]) < tail
 
 
 def tail_ends(masses: Floats, tail: float) -> tuple[int, int, tuple[float, float]]:
@@ -162,7 +166,11 @@ def tail_ends(masses: Floats, tail: float) -> tuple[int, int, tuple[float, float
 
 
 def _clamped(law: Gridded, grid: Grid) -> Gridded:
-    """Move the far tails onto the nearest kept cell."""
+    """Move the far tails onto the nearest kept cell.
+
+    That makes the time later with the probability of the low tail, and earlier with that of the
+    high one. So neither side of a CDF moves by more than the larger, which is charged to both.
+    """
     masses = law.masses
     if not is_worth_cutting(masses, grid.tail):
         return law
@@ -186,7 +194,10 @@ def _sum(first: Gridded, second: Gridded, grid: Grid) -> Gridded:
 
 
 def _maximum(first: Gridded, second: Gridded, grid: Grid) -> Gridded:
-    """The error of a maximum lies between the errors of its two parts."""
+    """The product of the CDFs. The error of a maximum lies between the errors of its two parts.
+
+    A part that leads by more than both errors can reach is the maximum in every outcome.
+    """
     losses = first.losses.plus(second.losses)
     for ahead, behind in ((first, second), (second, first)):
         lead = (ahead.origin - behind.origin) / grid.step - (len(behind.masses) - 1)
@@ -206,7 +217,7 @@ def _maximum(first: Gridded, second: Gridded, grid: Grid) -> Gridded:
     masses = cdf.copy()
     masses[1:] -= cdf[:-1]
     np.maximum(masses, 0, out=masses)
-    round_off = 4 * UNIT_ROUND_OFF * min(len(first.masses) + len(second.masses), 4096)
+    round_off = cumulative_round_off(len(first.masses)) + cumulative_round_off(len(second.masses))
     losses = losses.plus(Losses(round_off=round_off))
     return Gridded(first.origin + start * grid.step, masses, error, losses)
 
@@ -229,7 +240,7 @@ def _mixture(first: Gridded, second: Gridded, weights: tuple[float, float], grid
 def _alignment(first: Gridded, second: Gridded, grid: Grid) -> tuple[int, RoundingError]:
     """Put `second` on the cells of `first`: where it starts, and its error after that move."""
     distance = (second.origin - first.origin) / grid.step
-    if abs(distance) > 2**40:
+    if abs(distance) > _FARTHEST_APART:
         raise TooFineError
     offset = round(
         distance + rounding_error.center(second.rounding) - rounding_error.center(first.rounding)

@@ -4,6 +4,7 @@ import heapq
 import operator
 from collections.abc import Sequence
 
+from planspan.engine.accounting import tuning
 from planspan.engine.expression.random_times import (
     Finite,
     Max,
@@ -102,7 +103,7 @@ class Condenser:
 
     def _mixture(self, weights: Sequence[float], parts: Sequence[RandomTime]) -> RandomTime:
         values = sum(len(part.atoms.times) for part in parts if isinstance(part, Finite))
-        if all(map(has_law, parts)) and values <= 4 * self._size:
+        if all(map(has_law, parts)) and values <= tuning.GROUPED_MIXTURE * self._size:
             return exactly(mix) if (mix := mixture(weights, parts)).parts else mix
         cases = list(zip(weights, parts, strict=True))
         while len(cases) > 1:

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from planspan.engine.accounting import tuning
 from planspan.engine.expression.continuous import Smooth
 from planspan.engine.expression.random_times import Finite, RandomTime, Sum, walk
 
@@ -28,8 +29,8 @@ def lattice_step(
         return None
     leaves = [term for term in terms if not term.parts]
     columns = [s.atoms.times if isinstance(s, Finite) else np.array([s.low]) for s in leaves]
-    # Most inputs have no lattice, which a few values show at once.
-    for chosen in ([column[:3] for column in columns[:8]], columns):
+    probe = [c[: tuning.LATTICE_PROBE_VALUES] for c in columns[: tuning.LATTICE_PROBE_LEAVES]]
+    for chosen in (probe, columns):
         times = np.concatenate(chosen)
         offsets = np.concatenate([column - column[0] for column in chosen]) if is_sum else times
         step = float(offsets.max())

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from planspan.engine.pmf.atoms import Atoms, mean_of
+from planspan.engine.pmf.atoms import Atoms, moments_of
 
 _T = TypeVar("_T")
 
@@ -65,12 +65,10 @@ ZERO = constant(0.0)
 
 
 def finite(atoms: Atoms, round_off: float = 0.0) -> RandomTime:
-    times, masses = atoms
+    times = atoms.times
     if len(times) == 1:
         return constant(float(times[0]))
-    mean = mean_of(atoms)
-    variance = float(np.square(times - mean).dot(masses))
-    return Finite(float(times[0]), float(times[-1]), mean, variance, (), atoms, round_off)
+    return Finite(float(times[0]), float(times[-1]), *moments_of(atoms), (), atoms, round_off)
 
 
 def has_law(term: RandomTime) -> bool:

@@ -1,11 +1,20 @@
 """What can be told about a condensed tree without computing its law."""
 
+import heapq
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from planspan.core.bands import Interval
-from planspan.engine.expression.random_times import Finite, Max, Mix, RandomTime, compute
+from planspan.engine.accounting import tuning
+from planspan.engine.expression.random_times import (
+    Finite,
+    Max,
+    Mix,
+    RandomTime,
+    compute,
+    weights_of,
+)
 from planspan.engine.pmf.atoms import mean_of
 
 
@@ -24,7 +33,7 @@ class Summary(NamedTuple):
 
     def lag(self, risk: float) -> float:
         """About how many grid steps will lie between the two sides."""
-        likely = 2 * self.bias + 2.15 * math.sqrt(-math.log(risk) * self.roundings / 6)
+        likely = 2 * self.bias + tuning.LAG_PER_ROOT * math.sqrt(-math.log(risk) * self.roundings)
         return max(min(self.roundings, likely + 0.5), 1.0)
 
 
@@ -50,7 +59,8 @@ def _summary(term: RandomTime, parts: list[Summary]) -> Summary:
         p, q = term.weights
         mean_range = Interval(*(p * x + q * y for x, y in zip(a.mean, b.mean, strict=True)))
         arrays, peak = p * a.arrays + q * b.arrays, max(p * a.peak, q * b.peak)
-        return Summary(mean_range, arrays, a.values + b.values, peak, roundings + 0.2, bias + 0.05)
+        roundings, bias = roundings + tuning.MIXTURE_ROUNDINGS, bias + tuning.MIXTURE_BIAS
+        return Summary(mean_range, arrays, a.values + b.values, peak, roundings, bias)
     arrays = min(a.arrays + b.arrays + 1, 1e100)
     added = Interval(a.mean.lower + b.mean.lower, a.mean.upper + b.mean.upper)
     if isinstance(term, Max):
@@ -60,13 +70,22 @@ def _summary(term: RandomTime, parts: list[Summary]) -> Summary:
         # Two errors of like size give the worse of both. A much smaller one adds next to nothing.
         fewer = min(a.roundings, b.roundings)
         likeness = (fewer + 0.5) / (roundings + 0.5)
-        bias += 0.3 * likeness * math.sqrt(fewer + 0.5)
-        values, roundings = a.values + b.values, roundings + 0.5 * likeness
+        bias += tuning.MAXIMUM_BIAS * likeness * math.sqrt(fewer + 0.5)
+        values, roundings = a.values + b.values, roundings + tuning.MAXIMUM_ROUNDINGS * likeness
         return Summary(mean_range, arrays, values, peak, roundings, bias)
     values = float(a.values) * b.values
     return Summary(
         added, arrays, values, a.peak * b.peak, a.roundings + b.roundings, a.bias + b.bias
     )
+
+
+def influences(term: RandomTime) -> Sequence[float]:
+    """About how far the term moves when each of its parts does."""
+    if not isinstance(term, Max):
+        return weights_of(term)
+    first, second = heapq.nlargest(2, term.parts, key=lambda part: part.mean)
+    chances = (_chance_ahead(part, second if part is first else first) for part in term.parts)
+    return [max(chance, tuning.LEAST_INFLUENCE) for chance in chances]
 
 
 def _chance_ahead(first: RandomTime, second: RandomTime) -> float:

@@ -6,10 +6,12 @@ pins all uses but one to the slice's lowest value, or defers the term; both leav
 length of a real path. A slice of one value loses nothing on either side.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Generic, Protocol, TypeVar
 
+from planspan.engine.accounting import tuning
 from planspan.engine.accounting.work_budget import WorkBudget
 from planspan.engine.expression.random_times import Max, RandomTime, compute
 from planspan.engine.network.node_reduction import Shared, Use
@@ -52,9 +54,10 @@ class Side(Generic[_Law]):
         algebra: Algebra[_Law],
         is_late: bool,
         budget: WorkBudget,
+        most_work: float = math.inf,
     ) -> None:
         self._tangle, self._algebra, self._is_late, self._budget = group, algebra, is_late, budget
-        self._treatments = treatments
+        self._treatments, self._end = treatments, budget.spent + most_work
         self._laws: dict[RandomTime, _Law] = {}
         # For each shared time being conditioned on: the law of its side uses, and of its main use.
         self._bound: dict[RandomTime, tuple[_Law, _Law]] = {}
@@ -92,10 +95,9 @@ class Side(Generic[_Law]):
         algebra, shared = self._algebra, self._waiting[top].pop(0)
         count, is_deferred = self._treatments[shared]
         is_deferred &= not self._is_late
-        # A light case earns fewer slices, and none once the budget is overdrawn.
-        count = (
-            max(round(count * min(weight, 1) ** (1 / 3)), 1) if not self._budget.is_overdrawn else 1
-        )
+        # A light case earns fewer slices, and none once the work has run far past its plan.
+        count = max(round(count * min(weight, 1) ** tuning.WEIGHT_POWER), 1)
+        count = count if self._budget.spent < self._end else 1
         slices = algebra.slices(self.law(shared, weight), count)
         mixture = None
         for share, piece in slices:

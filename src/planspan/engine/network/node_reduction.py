@@ -14,7 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planspan.core.bands import Floats
+from planspan.core.bands import TIME_TOLERANCE, Floats
+from planspan.engine.accounting import tuning
 from planspan.engine.accounting.work_budget import CALL, WorkBudget
 from planspan.engine.expression.continuous import Smooth
 from planspan.engine.expression.random_times import (
@@ -33,13 +34,6 @@ from planspan.engine.expression.random_times import (
 from planspan.engine.network.series_parallel import Arc, Network, ends, reduced
 from planspan.engine.network.subnetworks import with_durations
 
-# One pass removes about one in this many of the events that it could remove.
-_BATCH = 8
-# Past this many arcs looked at, a dense subnetwork is finished in plain topological order.
-_PATIENCE = 60_000
-# So is a subnetwork of more arcs than this, since weighing its options takes quadratic time.
-_LARGEST = 10_000
-
 
 class Sensitivity(NamedTuple):
     """Estimates of how far the mean moves if a shared time is copied, pinned or deferred."""
@@ -54,10 +48,6 @@ class Input(RandomTime):
     """An arc of the subnetwork, independent of all others."""
 
     duration: RandomTime
-
-    @property
-    def span(self) -> RandomTime:
-        return self.duration
 
 
 @dataclass(slots=True, eq=False)
@@ -98,17 +88,19 @@ def node_reduced(
     below `tolerance` is not worth conditioning on. A `seed` other than 0 varies the order.
     """
     generator = np.random.default_rng(seed)
-    runs = _Runs(min(max(30_000 // len(network), 128), 2048), tolerance, generator)
+    count = min(max(tuning.ORDER_DRAWS // len(network), tuning.FEWEST_RUNS), tuning.MOST_RUNS)
+    runs = _Runs(count, tolerance, generator)
     inputs = [s if s.is_fixed else Input(*_summary(s), (), s) for _, _, s in network]
     network, looked = tuple(with_durations(network, inputs)), 0
-    while 1 < len(network) <= _LARGEST and looked < _PATIENCE:
+    while 1 < len(network) <= tuning.MOST_WEIGHED_ARCS and looked < tuning.MOST_LOOKED_AT:
         looked += len(network)
-        budget.spent += 4 * CALL * (2 + len(network))
+        budget.spend(tuning.WEIGHING_CALLS * CALL * (2 + len(network)))
         options = _options(network, runs.of([arc.duration for arc in network]), tilt)
-        noise = generator.lognormal(0, 1.5 if seed else 0, len(options))
+        noise = generator.lognormal(0, tuning.ORDER_NOISE if seed else 0, len(options))
         order = np.argsort(noise * [option.cost for option in options], kind="stable")
-        network = _bypassed(network, [options[i] for i in order[: 1 + len(options) // _BATCH]])
-    budget.spent += 4 * CALL * (len(network) - 1)
+        batch = order[: 1 + len(options) // tuning.REDUCTION_BATCH]
+        network = _bypassed(network, [options[index] for index in batch])
+    budget.spend(tuning.WEIGHING_CALLS * CALL * (len(network) - 1))
     return _binary(_forward(network))
 
 
@@ -136,7 +128,7 @@ class _Runs:
         if isinstance(term, Input):
             law = compute([term.duration], self._drawn, memo=self._laws)[0]
             return self._generator.permutation(law).reshape(self._shape)
-        if isinstance(term, Shared) and _cost(term.sensitivity) > self._tolerance:
+        if cost_of(term) > self._tolerance:
             return parts[0][[0, 0]]
         if not parts:
             return np.full(self._shape, term.low)
@@ -156,6 +148,11 @@ class _Runs:
         return functools.reduce(np.maximum if isinstance(term, Max) else np.add, rows)
 
 
+def cost_of(term: RandomTime) -> float:
+    """About how far apart the sides' means are for the sharing of this term alone."""
+    return _cost(term.sensitivity) if isinstance(term, Shared) else 0.0
+
+
 def _cost(sensitivity: Sensitivity) -> float:
     return sensitivity.copied + min(sensitivity.pinned, sensitivity.deferred)
 
@@ -163,7 +160,8 @@ def _cost(sensitivity: Sensitivity) -> float:
 def _options(network: Network, lengths: Floats, tilt: float) -> list[_Option]:
     through = _through(network, lengths[:, 0])
     makespan = through.max(axis=0)
-    weights = np.exp(np.clip(tilt * (makespan - makespan.mean()) / (makespan.std() or 1), -9, 9))
+    exponents = tilt * (makespan - makespan.mean()) / (makespan.std() or 1)
+    weights = np.exp(exponents.clip(-tuning.MOST_TILT_EXPONENT, tuning.MOST_TILT_EXPONENT))
     weights /= weights.sum()
     tails, heads = np.array([arc[:2] for arc in network]).T
     options = []
@@ -174,13 +172,15 @@ def _options(network: Network, lengths: Floats, tilt: float) -> list[_Option]:
         rests = through[fork.branches] - drawn
         spread = math.sqrt(network[fork.shared].duration.variance) or 1e-300
         # Smooth, so that branches too rare for the sample are still told apart.
-        nearness = (
-            (1 + (makespan - through[fork.branches]) / (2 * spread + 1e-9 * makespan)) ** -8
-        ).dot(weights)
+        slack = (makespan - through[fork.branches]) / (2 * spread + TIME_TOLERANCE * makespan)
+        nearness = ((1 + slack) ** -tuning.NEARNESS_POWER * weights).sum(axis=1)
         main = int(nearness.argmax())
         side = np.delete(rests, main, axis=0).max(axis=0)
-        sensitivity = _sensitivities(drawn, other, rests[main], side, avoiding).dot(weights)
-        floor = spread * (0.002 * float(nearness.sum() - nearness[main]) + 1e-6)
+        sensitivity = (_sensitivities(drawn, other, rests[main], side, avoiding) * weights).sum(
+            axis=1
+        )
+        rivalry = float(nearness.sum() - nearness[main])
+        floor = spread * (tuning.NEARNESS_LOSS * rivalry + tuning.LEAST_LOSS)
         estimate = Sensitivity(*(float(effect) + floor for effect in sensitivity))
         options.append(_Option(_cost(estimate), fork, fork.branches[main], estimate))
     return options
@@ -198,7 +198,7 @@ def _sensitivities(
     both = (true + makespan(other, other)) / 2
     copied = (makespan(drawn, other) + makespan(other, drawn)) / 2 - both
     deferred = 2 * (both - np.maximum(rest + middle, avoiding))
-    pinned = true - makespan(drawn, drawn - 2.5 * np.abs(drawn - other))
+    pinned = true - makespan(drawn, drawn - tuning.PINNED_DISTANCE * np.abs(drawn - other))
     return np.maximum(np.array((copied, pinned, deferred)), 0)
 
 
@@ -266,7 +266,7 @@ def _forward(network: Network) -> RandomTime:
     for event, arcs in reversed(leaving.items()):
         time = longest(arrivals.pop(event))
         main = max(arcs, key=lambda arc: arc.duration.mean + remaining[arc.head])
-        sensitivity = Sensitivity(*[0.1 * math.sqrt(time.variance)] * 3)
+        sensitivity = Sensitivity(*[tuning.UNWEIGHED_SENSITIVITY * math.sqrt(time.variance)] * 3)
         for arc, use in zip(arcs, _uses(time, sensitivity, [a is main for a in arcs]), strict=True):
             arrivals[arc.head].append(total((use, arc.duration)))
     return longest(arrivals[sink])
@@ -292,7 +292,7 @@ def _binary(root: RandomTime) -> RandomTime:
         if len(uses.get(term.parts[0] if isinstance(term, Use) else term, [])) == 1:
             return parts[0]
         if isinstance(term, Shared):
-            return max(effect, _cost(term.sensitivity)), Shared(
+            return max(effect, cost_of(term)), Shared(
                 *_summary(term), (parts[0][1],), term.sensitivity
             )
         if isinstance(term, Use):
@@ -311,6 +311,3 @@ def _joined(kind: type[Sum | Max], first: RandomTime, second: RandomTime) -> Ran
     if first.parts or second.parts:
         return kind(*_summary(simplified), (first, second))
     return simplified
-
-
-untangled = node_reduced

@@ -5,13 +5,9 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from planspan.engine.accounting import tuning
 from planspan.engine.expression.random_times import Max, RandomTime, compute, walk
-from planspan.engine.network.node_reduction import Sensitivity, Shared
-
-# Only the shared times with the highest sensitivity are candidates.
-_CANDIDATES = 20
-_DEFERRED = 6
-_MOST_SLICES = 4096
+from planspan.engine.network.node_reduction import Sensitivity, Shared, cost_of
 
 
 class Scope(NamedTuple):
@@ -46,7 +42,7 @@ class SharedGroup(NamedTuple):
     loops: dict[frozenset[Shared], int]
 
 
-def shared_group(root: RandomTime, candidates: int | None = _CANDIDATES) -> SharedGroup:
+def shared_group(root: RandomTime, candidates: int | None) -> SharedGroup:
     import networkx as nx
 
     order = walk([root])
@@ -70,7 +66,11 @@ def shared_group(root: RandomTime, candidates: int | None = _CANDIDATES) -> Shar
             while (wider := members.union(*(open_at[tops[s]] for s in members))) != members:
                 members = wider
             loops[members] = loops.get(members, 0) + 1
-    scopes = {term: Scope(tops[term], tuple(body)) for term, body in bodies.items()}
+    # The most sensitive times get the most slices, and go innermost, where the least is redone. A
+    # time ranks no lower than those that it is built on, and the sort is stable.
+    ranks = dict[RandomTime, float]()
+    compute([root], lambda term, parts: max([cost_of(term), *parts]), memo=ranks)
+    scopes = {t: Scope(tops[t], tuple(bodies[t])) for t in sorted(bodies, key=ranks.__getitem__)}
     return SharedGroup(root, tuple(order), scopes, loops)
 
 
@@ -110,15 +110,18 @@ def sliced_for(
 
     gaps, cost = open_gaps(treatments), _operations(group, treatments)
     while (left := untouched + sum(gaps.values())) > gap:
-        can_defer = may_defer and sum(t.is_deferred for t in treatments.values()) < _DEFERRED
+        can_defer = (
+            may_defer and sum(t.is_deferred for t in treatments.values()) < tuning.NUMPY_DEFERRED
+        )
         steps = []
-        for term in heapq.nlargest(6, gaps, key=gaps.__getitem__):
+        for term in heapq.nlargest(tuning.WEIGHED_TIMES, gaps, key=gaps.__getitem__):
             for new in _finer(treatments[term], values[term], can_defer):
                 changed = treatments | {term: new}
                 if (total := _operations(group, changed)) > operations:
                     continue
                 after = open_gaps(changed)
-                if (gain := left - max(untouched + sum(after.values()), gap)) > 1e-3 * (left - gap):
+                gain = left - max(untouched + sum(after.values()), gap)
+                if gain > tuning.LEAST_GAIN * (left - gap):
                     steps.append((gain / max(total - cost, 0.5), after, total, changed))
         if not steps:
             break
@@ -127,16 +130,16 @@ def sliced_for(
 
 
 def _finer(old: Treatment, values: float, can_defer: bool) -> Iterator[Treatment]:
-    yield old._replace(slices=min(math.ceil(old.slices * 1.25), _MOST_SLICES))
-    if old.slices < values <= _MOST_SLICES:
+    yield old._replace(slices=min(math.ceil(old.slices * tuning.SLICE_GROWTH), tuning.MOST_SLICES))
+    if old.slices < values <= tuning.MOST_SLICES:
         yield Treatment(int(values))
     if can_defer and not old.is_deferred:
         yield old._replace(is_deferred=True)
 
 
 def _gap(sensitivity: Sensitivity, treatment: Treatment) -> float:
-    # The share of a bell-shaped law's variance that stays within its slices.
-    variance = 2.8 / (treatment.slices + 0.68) ** 2
+    scale, offset = tuning.SLICED_VARIANCE
+    variance = scale / (treatment.slices + offset) ** 2
     early = (
         sensitivity.deferred * variance
         if treatment.is_deferred

@@ -1,6 +1,6 @@
 """Subnetworks: the parts of a network that no series or parallel step can take apart."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from planspan.engine.expression.random_times import (
@@ -83,12 +83,19 @@ def outside_subnetworks(term: RandomTime) -> Sequence[RandomTime]:
     return () if isinstance(term, Subnetwork) else term.parts
 
 
-def subnetwork_weights(root: RandomTime) -> dict[Subnetwork, float]:
-    """Each subnetwork with the number of times that an outcome passes it, on average."""
+def subnetwork_weights(
+    root: RandomTime, shares_of: Callable[[RandomTime], Sequence[float]] = weights_of
+) -> dict[Subnetwork, float]:
+    """Each subnetwork with the number of times that an outcome passes it, on average.
+
+    That is with the default `shares_of`, which says how much of a term's weight each part gets.
+    """
     order = walk([root], outside_subnetworks)
+    if not any(isinstance(term, Subnetwork) for term in order):
+        return {}
     weights = dict.fromkeys(order, 0.0) | {root: 1.0}
     for term, parts in reversed(order.items()):
-        for part, share in zip(parts, weights_of(term), strict=False):
+        for part, share in zip(parts, shares_of(term), strict=False):
             weights[part] += weights[term] * share
     return {term: weight for term, weight in weights.items() if isinstance(term, Subnetwork)}
 
@@ -100,6 +107,3 @@ def substituted(root: RandomTime, replacements: Mapping[Subnetwork, RandomTime])
         return replacements[term] if isinstance(term, Subnetwork) else rebuilt(term, parts)
 
     return compute([root], step, outside_subnetworks)[0]
-
-
-knotted, knot_weights = longest_path, subnetwork_weights

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from planspan.core.bands import Interval
 from planspan.core.distributions import Discrete, fixed
 from planspan.core.tasks import Composite, Structure, Task, TaskGraph, Tree, with_durations
+from planspan.engine.accounting import tuning
 from planspan.engine.accounting.charges import SHARES, Charges
 from planspan.engine.accounting.work_budget import WorkBudget
 from planspan.engine.expression.continuous import Smooth, discretized
@@ -20,12 +21,13 @@ from planspan.engine.expression.random_times import (
     operands,
 )
 from planspan.engine.network.node_reduction import Input, Use, node_reduced
+from planspan.engine.network.pruning import without_rare_arcs
 from planspan.engine.network.subnetworks import subnetwork_weights, substituted
 from planspan.engine.paper.gen_network import network_bounds
 from planspan.engine.paper.trimming import Side
 from planspan.engine.pmf.atoms import STEP_ROUND_OFF
 from planspan.engine.pmf.enclosures import Enclosure, around, mixed, spanning
-from planspan.engine.refinement.graph_bounds import charged, without_rare_arcs
+from planspan.engine.refinement.graph_bounds import charged
 from planspan.engine.translation.dependence import World
 from planspan.engine.translation.leaves import Leaves, expression
 from planspan.engine.translation.ties import combinations
@@ -61,18 +63,18 @@ def published_enclosure(
             is_proven &= is_tree
             yield weight, spanning(upper, lower)
 
-    return mixed(enclosures(), 0.02 * epsilon), is_proven
+    return mixed(enclosures(), tuning.COARSENING_SHARE * epsilon), is_proven
 
 
 def _one_side(
     structure: Structure, terms: Sequence[RandomTime], side: Side, budgets: Budgets, epsilon: float
 ) -> tuple[Enclosure, bool]:
     """An enclosure of which only `side` is a bound, and whether the structure is a tree."""
-    term, unlimited = expression(structure, terms), WorkBudget(math.inf)
-    root, risk = without_rare_arcs(term, SHARES.pruning * epsilon, unlimited)
+    term = expression(structure, terms)
+    root, risk = without_rare_arcs(term, SHARES.pruning * epsilon)
     subnetworks = subnetwork_weights(root)
     if isinstance(structure, TaskGraph):
-        trees = {s: node_reduced(s.network, 0.0, math.inf, 0, unlimited) for s in subnetworks}
+        trees = {s: node_reduced(s.network, 0.0, math.inf, 0, WorkBudget()) for s in subnetworks}
         tree: Structure = _tree_of(substituted(root, trees), side)
     else:
         tree = with_durations(structure, map(_discrete, terms))

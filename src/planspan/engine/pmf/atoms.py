@@ -15,6 +15,7 @@ from planspan.core.limits import MAX_SUPPORT
 # Sums that are equal on paper differ by a few units in the last place.
 _SAME_TIME = 2.0**-48
 _LONGEST_CHAIN = 8
+_BLOCK = 1024
 # What one of the exact steps here is charged for the error it leaves in a CDF.
 STEP_ROUND_OFF = 2.0**-50
 
@@ -30,16 +31,32 @@ def atoms_of(duration: Discrete) -> Atoms:
     return Atoms(np.array(duration.values), np.array(duration.probabilities))
 
 
+def dot(first: Floats, second: Floats) -> float:
+    """The inner product. BLAS would make its last digit depend on the number of threads."""
+    return float(np.add.reduce(first * second))
+
+
 def mean_of(law: Atoms) -> float:
-    return float(law.times.dot(law.masses))
+    return dot(law.times, law.masses)
+
+
+def moments_of(law: Atoms) -> tuple[float, float]:
+    """The mean and the variance."""
+    mean = mean_of(law)
+    return mean, dot(np.square(law.times - mean), law.masses)
+
+
+def cumulative_round_off(count: int) -> float:
+    """A cap on the error that `cumulative`, and a product with its result, leave in a CDF."""
+    return STEP_ROUND_OFF / 2 * min(count, 2 * _BLOCK)
 
 
 def cumulative(masses: Floats) -> Floats:
     """Running sums. Blocks keep the round-off near `sqrt(n)` units at worst, not `n`."""
     count = len(masses)
-    if count <= 1024:
+    if count <= _BLOCK:
         return masses.cumsum()
-    blocks = np.zeros((-(-count // 1024), 1024))
+    blocks = np.zeros((-(-count // _BLOCK), _BLOCK))
     blocks.ravel()[:count] = masses
     blocks.cumsum(axis=1, out=blocks)
     blocks[1:] += cumulative(blocks[:-1, -1].copy())[:, None]
@@ -126,8 +143,8 @@ def slice_bounds(times: Floats, masses: Floats, count: int) -> list[tuple[int, i
 
     def entry(first: int, stop: int) -> tuple[float, int, int, float]:
         weights = masses[first:stop]
-        mean = float(times[first:stop].dot(weights) / weights.sum())
-        spread = float(np.square(times[first:stop] - mean).dot(weights))
+        mean = dot(times[first:stop], weights) / float(weights.sum())
+        spread = dot(np.square(times[first:stop] - mean), weights)
         return -spread if stop - first > 1 else 1.0, first, stop, mean
 
     # Cutting at the mean halves an even law, and parts an outlier from the rest at once.

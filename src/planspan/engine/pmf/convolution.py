@@ -7,6 +7,8 @@ import math
 import numpy as np
 
 from planspan.core.bands import Floats
+from planspan.engine.accounting import tuning
+from planspan.engine.pmf.atoms import dot
 
 UNIT_ROUND_OFF = 2.0**-53
 # The radices of a transform's passes, and the units of round-off that `transform_error` proves.
@@ -21,14 +23,14 @@ def convolve(first: Floats, second: Floats) -> tuple[Floats, float]:
     """The masses of the sum, and a cap on the error of any of their running sums."""
     short, long = (first, second) if len(first) <= len(second) else (second, first)
     size = len(short) + len(long) - 1
-    if len(short) * len(long) <= 100 * size + 100_000:
+    if len(short) * len(long) <= tuning.DIRECT_PRODUCTS * size + tuning.DIRECT_SPARE:
         return np.convolve(short, long), _direct_round_off(len(short))
     for sparse, dense in ((short, long), (long, short)):
-        if np.count_nonzero(sparse) <= 24:
+        if np.count_nonzero(sparse) <= tuning.SPARSE_ATOMS:
             masses = np.zeros(size)
             for index in np.flatnonzero(sparse):
                 masses[index : index + len(dense)] += sparse[index] * dense
-            return masses, _direct_round_off(24)
+            return masses, _direct_round_off(tuning.SPARSE_ATOMS)
     return _by_transform(short, long, size)
 
 
@@ -51,7 +53,9 @@ def _by_transform(first: Floats, second: Floats, size: int) -> tuple[Floats, flo
     spectrum *= spectrum if first is second else np.fft.rfft(second, length)
     masses = np.fft.irfft(spectrum, length)[:size]
     np.maximum(masses, 0, out=masses)
-    norms = math.sqrt(first.dot(first)) * second.sum() + math.sqrt(second.dot(second)) * first.sum()
+    norms = (
+        math.sqrt(dot(first, first)) * second.sum() + math.sqrt(dot(second, second)) * first.sum()
+    )
     relative = 1.5 * transform_error(length) + 4 * UNIT_ROUND_OFF
     return masses, relative * math.sqrt(size) * float(norms)
 

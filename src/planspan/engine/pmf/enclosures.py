@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from planspan.core.bands import Band, Floats, Interval
-from planspan.engine.pmf.atoms import Atoms, cumulative, mean_of, tie_starts
+from planspan.engine.accounting import tuning
+from planspan.engine.pmf.atoms import Atoms, cumulative, dot, mean_of, tie_starts
 
 _SAME_TIME = 1e-12
 # The interface lets a bound be off by 1e-12, so exact results are not widened for less than this.
 _FREE_ROUND_OFF = 2e-13
-_MIXTURE_STEPS = 2_000_000
 
 
 class Enclosure(NamedTuple):
@@ -81,7 +81,7 @@ def intersection(first: Enclosure | None, second: Enclosure) -> Enclosure:
     """The better bound on each side, from two enclosures of one variable."""
     if first is None:
         return second
-    steps = [(b.time, cdf) for b in (first.band, second.band) for cdf in (b.lower, b.upper)]
+    steps = [(band.time, band.lower, band.upper) for band in (first.band, second.band)]
     time, (lower, upper, other_lower, other_upper) = _aligned(steps)
     upper = np.minimum(upper, other_upper)
     band = Band(time, np.minimum(np.maximum(lower, other_lower), upper), upper)
@@ -96,7 +96,7 @@ def common(first: Interval, second: Interval) -> Interval:
 def mean_within(band: Band) -> Interval:
     """Bounds on the mean, which is the area above the CDF."""
     lengths = np.diff(band.time)
-    lower, upper = (band.time[0] + (1 - cdf[:-1]).dot(lengths) for cdf in (band.upper, band.lower))
+    lower, upper = (band.time[0] + dot(1 - cdf[:-1], lengths) for cdf in (band.upper, band.lower))
     return Interval(float(lower), float(upper) if band.lower[-1] == 1 else math.inf)
 
 
@@ -123,7 +123,7 @@ def mixed(cases: Iterable[tuple[float, Enclosure]], slack: float) -> Enclosure:
         high = max(high, float(band.time[-1]) if band.lower[-1] == 1 else math.inf)
         pending.append((weight, band))
         steps += len(band.time)
-        if steps > _MIXTURE_STEPS and len(pending) > 1:
+        if steps > tuning.MIXTURE_STEPS and len(pending) > 1:
             weight, band = _blended(pending)
             settled.append((weight, coarsened(band, slack)))
             pending, steps = [], 0
@@ -149,15 +149,19 @@ def _blended(cases: Sequence[tuple[float, Band]]) -> tuple[float, Band]:
     return weight, Band(time, np.minimum(lower, upper), upper)
 
 
-def _aligned(functions: Sequence[tuple[Floats, Floats]]) -> tuple[Floats, list[Floats]]:
-    """Step functions on common times. Times that differ by round-off alone become one."""
-    times = np.concatenate([time for time, _ in functions])
+def _aligned(functions: Sequence[tuple[Floats, ...]]) -> tuple[Floats, list[Floats]]:
+    """Step functions, each given as its times and one or more rows of values, on common times.
+
+    Times that differ by round-off alone become one.
+    """
+    times = np.concatenate([time for time, *_ in functions])
     order = times.argsort(kind="stable")
     times = times[order]
     lasts = np.append(tie_starts(times, _SAME_TIME)[1:], len(times)) - 1
-    values, offset = [], 0
-    for time, cdf in functions:
+    values: list[Floats] = []
+    offset = 0
+    for time, *cdfs in functions:
         passed = ((order >= offset) & (order < offset + len(time))).cumsum()[lasts]
-        values.append(np.concatenate(([0.0], cdf))[passed])
+        values += [np.concatenate(([0.0], cdf))[passed] for cdf in cdfs]
         offset += len(time)
     return times[lasts], values

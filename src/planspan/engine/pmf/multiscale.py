@@ -7,14 +7,11 @@ import numpy as np
 
 from planspan.core.bands import Floats
 from planspan.core.limits import MAX_SUPPORT
+from planspan.engine.accounting import tuning
 from planspan.engine.accounting.work_budget import TooFineError
 from planspan.engine.pmf import atoms
 from planspan.engine.pmf.atoms import Atoms, collect, mean_of
 from planspan.engine.pmf.convolution import convolve
-
-# No mass moves by more than this share of its time, over the size. That protects the mean.
-RELATIVE_MOVE = 16
-_WINDOW = 4
 
 
 class Rough(NamedTuple):
@@ -29,12 +26,15 @@ def sum_pieces(first: Atoms, second: Atoms, size: int, is_late: bool) -> Iterato
     """Parts that add up to a one-sided law of the sum.
 
     Each pair of atoms is rounded to the coarser of their two steps: the sparser one smooths it.
+    Every pair is counted once, and rounded up if `is_late` and down if not, so the sum is too.
     """
-    pairs = min(8 * size + 50_000, MAX_SUPPORT // 2)
+    pairs = min(tuning.PAIRS_PER_VALUE * size + tuning.SPARE_PAIRS, MAX_SUPPORT // 2)
     if len(first.times) * len(second.times) <= pairs:
         yield Rough(atoms.add(first, second))
         return
-    heavy = [int(np.count_nonzero(law.masses * size > 4)) for law in (first, second)]
+    heavy = [
+        int(np.count_nonzero(law.masses * size > tuning.HEAVY_ATOM)) for law in (first, second)
+    ]
     fewer = min(*heavy, int(pairs**0.5))
     counts = [min(count, pairs // max(fewer, 1)) for count in heavy]
     if counts[0] * counts[1] > pairs:
@@ -59,10 +59,12 @@ def sum_pieces(first: Atoms, second: Atoms, size: int, is_late: bool) -> Iterato
 def _steps(law: Atoms, size: int, heavy: int) -> Floats:
     """For each atom a power of 4 that it may move by; 0 for the `heavy` heaviest."""
     times, masses = law
-    padded = np.concatenate((np.full(_WINDOW, -np.inf), times, np.full(_WINDOW, np.inf)))
-    spacing = np.minimum(times - padded[: len(times)], padded[-len(times) :] - times) / _WINDOW
+    window = tuning.DENSITY_WINDOW
+    padded = np.concatenate((np.full(window, -np.inf), times, np.full(window, np.inf)))
+    spacing = np.minimum(times - padded[: len(times)], padded[-len(times) :] - times) / window
     allowed = np.minimum(
-        spacing / np.maximum(masses * size, 0.25), (times + mean_of(law) / 8) * RELATIVE_MOVE / size
+        spacing / np.maximum(masses * size, tuning.LIGHT_ATOM),
+        (times + mean_of(law) * tuning.LEAST_TIME) * tuning.RELATIVE_MOVE / size,
     )
     steps = np.ldexp(1.0, 2 * np.floor(np.log2(np.maximum(allowed, 1e-300)) / 2).astype(int))
     if heavy:
@@ -88,8 +90,9 @@ def _on_step(first: Atoms, second: Atoms, step: float) -> Iterator[Rough]:
         cells = (extent + narrow.times[-1] - narrow.times[0]) / step + 1
         pairs = len(wide.times) * len(narrow.times)
         cost, gaps = min(cells, pairs), np.diff(wide.times)
-        is_cheap = cost <= 8 * (len(wide.times) + len(narrow.times)) + 2_000
-        if not is_cheap and gaps.max() > extent / 16:
+        values = len(wide.times) + len(narrow.times)
+        is_cheap = cost <= tuning.PAIRS_PER_VALUE * values + tuning.SPARE_CLUSTER_PAIRS
+        if not is_cheap and gaps.max() > extent * tuning.CLUSTER_GAP:
             split = int(gaps.argmax()) + 1
             stack += [(_part(wide, half), narrow) for half in (slice(split), slice(split, None))]
         elif cost > MAX_SUPPORT // 2:

@@ -10,10 +10,12 @@ from typing import TypeAlias
 import numpy as np
 
 from planspan.core.bands import Floats, Interval
+from planspan.engine.accounting import tuning
+from planspan.engine.pmf.atoms import dot
 
 RoundingError: TypeAlias = Floats
 
-_RATES = np.geomspace(0.004, 40, 27)
+_RATES = np.geomspace(*tuning.ROUNDING_RATES)
 # The last rate stands for infinity.
 _INVERSE_RATES = np.append(1 / _RATES, 0.0)
 _SIGNS = np.array([[1.0], [-1.0]])
@@ -22,9 +24,9 @@ NO_ERROR: RoundingError = np.zeros((2, len(_INVERSE_RATES)))
 
 def of_errors(errors: Floats, masses: Floats) -> RoundingError:
     """The caps for known errors, from their mean, variance and range (Bennett's lemma)."""
-    mean = float(errors.dot(masses))
+    mean = dot(errors, masses)
     centered = errors - mean
-    variance = float((centered * centered).dot(masses))
+    variance = dot(centered * centered, masses)
     reach = np.array([[max(centered.max(), 1e-9)], [max(-centered.min(), 1e-9)]])
     # The worst law puts `top` of its mass at the far end and the rest at one point.
     top = variance / (reach * reach + variance)

@@ -4,8 +4,10 @@ import math
 from typing import NamedTuple
 
 from planspan.core.bands import Band, Interval
+from planspan.engine.accounting import tuning
 from planspan.engine.accounting.charges import SHARES
 from planspan.engine.expression.random_times import RandomTime
+from planspan.engine.pmf.enclosures import Enclosure
 
 
 class Question(NamedTuple):
@@ -19,6 +21,13 @@ class Question(NamedTuple):
         """What is left of epsilon once both sides are charged for tails and rounding."""
         return self.epsilon * (1 - 2 * (SHARES.tails + SHARES.rounding))
 
+    def less(self, charge: float) -> "Question":
+        """The question that leaves room for a charge."""
+        return self._replace(epsilon=self.epsilon - tuning.CHARGE_MARGIN * charge)
+
+    def is_answered_by(self, enclosure: Enclosure) -> bool:
+        return self.gap(enclosure.band) <= self.epsilon and self.has_narrow(enclosure.mean)
+
     def gap(self, band: Band) -> float:
         if not self.focus:
             return band.width
@@ -26,7 +35,8 @@ class Question(NamedTuple):
 
     def mean_gap(self, mean: float) -> float:
         """How wide the interval around a mean of about this size should be."""
-        return math.inf if self.focus else max(4 * self.epsilon, 1e-5) * mean
+        share = max(tuning.MEAN_WIDTH * self.epsilon, tuning.NARROWEST_MEAN)
+        return math.inf if self.focus else share * mean
 
     def has_narrow(self, mean: Interval) -> bool:
         return mean.upper - mean.lower <= self.mean_gap(mean.lower)
@@ -41,5 +51,6 @@ class Question(NamedTuple):
     def leeway(self, term: RandomTime, gap: float) -> float:
         """About the shift in time that opens `gap`, if the law is near normal."""
         spread = math.sqrt(term.variance) or (term.high - term.low) or 1.0
-        density = 0.41 * math.exp(-(min(abs(self.deviation(term)), 10) ** 2) / 2)
-        return spread * min(gap / density, 0.3)
+        score = min(abs(self.deviation(term)), tuning.FARTHEST_DEADLINE)
+        density = tuning.PEAK_DENSITY * math.exp(-(score**2) / 2)
+        return spread * min(gap / density, tuning.LARGEST_LEEWAY)

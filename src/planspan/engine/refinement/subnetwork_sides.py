@@ -9,33 +9,105 @@ from planspan.engine.accounting.charges import Charges
 from planspan.engine.accounting.work_budget import TooFineError, WorkBudget
 from planspan.engine.evaluators.atom_lists import TrimAlgebra
 from planspan.engine.evaluators.cells import CellAlgebra, Row
-from planspan.engine.evaluators.grid import Grid, on_grid
+from planspan.engine.evaluators.grid import Grid, Gridded, on_grid
 from planspan.engine.expression.random_times import Max, RandomTime, compute, constant, finite
 from planspan.engine.network.conditioning import Side
 from planspan.engine.network.node_reduction import Shared, tree_behind
 from planspan.engine.network.slicing import SharedGroup, Treatment
 from planspan.engine.pmf import rounding_error
-from planspan.engine.pmf.atoms import Atoms, collect
+from planspan.engine.pmf.atoms import collect
 from planspan.engine.pmf.rounding_error import NO_ERROR, RoundingError
+
+# Further from 0, in steps, a float no longer holds a small fraction of a step.
+_FARTHEST_CELL = 2**45
+
+
+class OneSide(NamedTuple):
+    """A law on one side of the subnetwork's, but for what that side's CDF is charged."""
+
+    law: RandomTime
+    owed: Charges
 
 
 class SubnetworkSides(NamedTuple):
-    """Laws around the subnetwork's, but for what the upper and the lower CDF are charged.
+    """`lag` is the time by which rounding alone keeps the sides apart."""
 
-    `lag` is the time by which rounding alone keeps them apart.
-    """
-
-    early: RandomTime
-    late: RandomTime
-    up: Charges
-    down: Charges
+    early: OneSide
+    late: OneSide
     lag: float = 0.0
     is_trimmed: bool = False
+
+    @property
+    def gap(self) -> float:
+        """How far apart the means are for other causes than rounding."""
+        return max(self.late.law.mean - self.early.law.mean - self.lag, 0.0)
 
 
 def leaf_trees(group: SharedGroup) -> dict[RandomTime, RandomTime]:
     """Each input or constant with the tree it stands for."""
-    return {s: tree_behind(s) for s in group.nodes if not s.parts}
+    return {term: tree_behind(term) for term in group.nodes if not term.parts}
+
+
+class RoundedGroup:
+    """A subnetwork whose inputs are rounded, once, to `rows` on a grid. Raises `TooFineError`.
+
+    Its true length differs from the rounded one by the rounding error of some path, which passes
+    either end of `error` with probability at most `risk`. `known` keeps trees' laws on this grid.
+    """
+
+    def __init__(
+        self,
+        group: SharedGroup,
+        grid: Grid,
+        risk: float,
+        budget: WorkBudget,
+        known: dict[RandomTime, Gridded],
+    ) -> None:
+        trees = leaf_trees(group)
+        missing = [tree for tree in dict.fromkeys(trees.values()) if tree not in known]
+        known.update(zip(missing, on_grid(missing, grid, budget), strict=True))
+        self.rows, errors, tails, round_off = {}, {}, 0.0, 0.0
+        for leaf, tree in trees.items():
+            law = known[tree]
+            place = law.origin / grid.step
+            if place > _FARTHEST_CELL:
+                raise TooFineError
+            start = round(place + rounding_error.center(law.rounding))
+            self.rows[leaf] = Row(start, law.masses)
+            errors[leaf] = rounding_error.shifted(law.rounding, place - start)
+            tails, round_off = tails + law.losses.tails, round_off + law.losses.round_off
+        whole = NO_ERROR if grid.is_lattice else compute([group.root], _path_error, memo=errors)[0]
+        self.error, risk = rounding_error.likely_range(whole, risk)
+        self._root, self._step, self._owed = (
+            group.root,
+            grid.step,
+            Charges(0, tails, risk, round_off),
+        )
+
+    def shift(self, is_late: bool) -> float:
+        """The time that a side is moved by, to cover the rounding error."""
+        return self.error[is_late] * self._step
+
+    def side(self, row: Row, is_late: bool, cut: float, round_off: float) -> OneSide:
+        """One side of the true subnetwork, from that side of the rounded one and its charges."""
+        low, high = self._root.low, self._root.high
+        mass, held = float(row.masses.sum()), np.flatnonzero(row.masses)
+        cut += abs(1 - mass)
+        if not cut + round_off < 1 / 2:
+            return OneSide(constant(high if is_late else low), Charges())
+        times = ((held + (row.start + self.error[is_late])) * self._step).clip(low, high)
+        owed = self._owed._replace(
+            tails=self._owed.tails + cut, round_off=self._owed.round_off + round_off
+        )
+        return OneSide(finite(collect(times, row.masses[held] / mass)), owed)
+
+
+def _path_error(term: RandomTime, parts: list[RoundingError]) -> RoundingError:
+    """A path has no input twice, so errors in a sum are independent. A maximum needs no more."""
+    if len(parts) == 1:
+        return parts[0]
+    first, second = parts
+    return rounding_error.of_either(first, second) if isinstance(term, Max) else first + second
 
 
 def sides_on_grid(
@@ -44,63 +116,37 @@ def sides_on_grid(
     grid: Grid,
     risk: float,
     budget: WorkBudget,
+    most_work: float,
 ) -> SubnetworkSides:
-    """Round each input once, and bound the rounded subnetwork. Raises `TooFineError`.
+    """Round each input once, and bound the rounded subnetwork. Raises `TooFineError`."""
+    rounded = RoundedGroup(group, grid, risk, budget, {})
 
-    The true length differs from the rounded one by the rounding error of some path, which leaves
-    its likely range with probability at most `risk` on either side.
-    """
-    leaves = leaf_trees(group)
-    rows, errors, tails, round_off = {}, {}, 0.0, 0.0
-    for leaf, law in zip(leaves, on_grid([*leaves.values()], grid, budget), strict=True):
-        place = law.origin / grid.step
-        if place > 2**45:
-            raise TooFineError
-        rows[leaf] = Row(round(place + rounding_error.center(law.rounding)), law.masses)
-        errors[leaf] = rounding_error.shifted(
-            law.rounding, 0 if grid.is_lattice else place - rows[leaf].start
-        )
-        tails, round_off = tails + law.losses.tails, round_off + law.losses.round_off
-    whole = NO_ERROR if grid.is_lattice else compute([group.root], _rounding_error, memo=errors)[0]
-    error, risk = rounding_error.likely_range(whole, risk)
+    def side(is_late: bool, operations: float) -> OneSide:
+        algebra = CellAlgebra(rounded.rows, grid.tail, budget)
+        row = Side(group, treatments, algebra, is_late, budget, most_work).law(group.root)[()]
+        return rounded.side(row, is_late, 0.0, 2 * operations * algebra.round_off)
 
-    def side(is_late: bool, operations: float) -> tuple[RandomTime, Charges]:
-        algebra = CellAlgebra(rows, grid.tail, budget)
-        start, masses = Side(group, treatments, algebra, is_late, budget).law(group.root)[()]
-        mass, held = float(masses.sum()), np.flatnonzero(masses)
-        noise = round_off + 2 * operations * algebra.round_off
-        charges = Charges(0.0, tails + abs(1 - mass), risk, min(noise, 1.0))
-        low, high = group.root.low, group.root.high
-        if not mass > 0.5:
-            return constant(high if is_late else low), Charges()
-        times = ((held + (start + error[is_late])) * grid.step).clip(low, high)
-        return finite(collect(times, masses[held] / mass)), charges
-
-    # Round-off is copied along with the terms that the late side copies.
+    # Round-off is copied along with the times that the late side copies.
     copies = compute([group.root], lambda _, parts: min(1 + sum(parts), 1e100))[0]
-    (early, up), (late, down) = side(False, len(group.nodes)), side(True, copies)
-    return SubnetworkSides(early, late, up, down, (error.upper - error.lower) * grid.step)
-
-
-def _rounding_error(term: RandomTime, parts: list[RoundingError]) -> RoundingError:
-    if len(parts) == 1:
-        return parts[0]
-    first, second = parts
-    return rounding_error.of_either(first, second) if isinstance(term, Max) else first + second
+    lag = rounded.shift(True) - rounded.shift(False)
+    return SubnetworkSides(side(False, len(group.nodes)), side(True, copies), lag)
 
 
 def sides_by_trimming(
-    group: SharedGroup, treatments: Mapping[Shared, Treatment], size: int, budget: WorkBudget
+    group: SharedGroup,
+    treatments: Mapping[Shared, Treatment],
+    size: int,
+    budget: WorkBudget,
+    most_work: float,
 ) -> SubnetworkSides:
     """Keep about `size` values a law. Raises `TooFineError`."""
-    laws: list[Atoms] = []
-    charges, largest = [], 0
+    sides, largest = [], 0
     for is_late in (False, True):
         algebra = TrimAlgebra(size, is_late, budget)
-        rough = Side(group, treatments, algebra, is_late, budget).law(group.root)
-        laws.append(rough.law._replace(masses=rough.law.masses / rough.law.masses.sum()))
-        charges.append(Charges(round_off=min(2 * rough.round_off, 1.0)))
+        law, round_off, _ = Side(group, treatments, algebra, is_late, budget, most_work).law(
+            group.root
+        )
+        scaled = finite(law._replace(masses=law.masses / law.masses.sum()))
+        sides.append(OneSide(scaled, Charges(round_off=min(2 * round_off, 1.0))))
         largest = max(largest, algebra.largest)
-    return SubnetworkSides(
-        finite(laws[0]), finite(laws[1]), charges[0], charges[1], 0.0, largest > size
-    )
+    return SubnetworkSides(sides[0], sides[1], 0.0, largest > size)

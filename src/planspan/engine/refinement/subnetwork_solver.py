@@ -1,8 +1,9 @@
-"""Choosing how to bound one subnetwork: its order, its slices, its regime and its resolution."""
+"""Choosing how to bound one subnetwork: its evaluator, its order, its slices and its resolution."""
 
 import math
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
+from planspan.engine.accounting import tuning
 from planspan.engine.accounting.work_budget import CALL, TooFineError, WorkBudget
 from planspan.engine.evaluators.atom_lists import MAX_SIZE
 from planspan.engine.evaluators.grid import Grid
@@ -26,16 +27,15 @@ from planspan.engine.refinement.subnetwork_sides import (
     sides_on_grid,
 )
 
-_MOST_ORDERS = 48
-_FEW_VALUES = 20_000
-# All laws of a subnetwork are held at once.
-_MOST_CELLS = 3e7
+if TYPE_CHECKING:
+    from planspan.engine.refinement.slice_search import SliceSearch
 
 
 class Request(NamedTuple):
     """What one subnetwork may contribute: times `gap` and `lag`, probabilities `tails` and `risk`.
 
-    `gap` is between the two sides' means. `size` is the support to keep when trimming.
+    `gap` is between the two sides' means. `size` is the support to keep when trimming, and `work`
+    what this round should take at most.
     """
 
     gap: float
@@ -48,22 +48,25 @@ class Request(NamedTuple):
 
 
 class Answer(NamedTuple):
-    """The sides, the estimated gap between their means, whether work limited it, and the work."""
+    """The sides, the gap between their means, whether work limited it, and the work it took."""
 
     sides: SubnetworkSides
     gap: float
     is_limited: bool
     work: float
+    is_compiled: bool = False
 
 
 class _Order(NamedTuple):
     group: SharedGroup
     summary: Summary
     values: dict[RandomTime, float]
+    # The arrays in it, with each shared time counted once.
+    arrays: float
 
 
 class _Choice(NamedTuple):
-    """How to answer a request, and the work that will take. No grid means trimming."""
+    """How NumPy would answer a request, and the work that would take. No grid means trimming."""
 
     order: _Order
     slicing: Slicing
@@ -72,7 +75,7 @@ class _Choice(NamedTuple):
 
 
 class SubnetworkSolver:
-    """Answers ever finer requests, and learns what its operations really cost."""
+    """Answers ever finer requests: by NumPy while that is quick, and then by compiled code."""
 
     def __init__(
         self,
@@ -85,15 +88,19 @@ class SubnetworkSolver:
         self._network = tuple(
             with_durations(subnetwork.network, [*map(condense, subnetwork.parts)])
         )
-        self._tilt, self._budget = tilt, budget
-        self._tried, self._price = 0, 1.0
+        self._tilt, self._budget, self._tried = tilt, budget, 0
+        # What the work and the gap really were, for each unit planned.
+        self._price = self._gap_ratio = 1.0
         self._last: tuple[Request, Answer] | None = None
+        self._search: SliceSearch | None = None
         before = budget.spent
         self._order = self._next_order(gap)
-        self._order_work = budget.spent - before
-        spread = math.sqrt(max(subnetwork.variance, *(part.variance for part in subnetwork.parts)))
-        self._extent = min(subnetwork.high - subnetwork.low, 8 * spread) or 1.0
-        self._finest = self._extent * max(len(self._order.group.nodes), 15) / _MOST_CELLS
+        self._order_work, nodes = budget.spent - before, len(self._order.group.nodes)
+        self._may_compile = nodes <= tuning.MOST_COMPILED_NODES and bool(self._order.group.scopes)
+        self._spread = math.sqrt(max(term.variance for term in (subnetwork, *subnetwork.parts)))
+        extent = min(subnetwork.high - subnetwork.low, tuning.SUBNETWORK_EXTENT * self._spread)
+        self._extent = extent or 1.0
+        self._finest = self._extent * max(nodes, tuning.FEWEST_NODES) / tuning.MOST_SUBNETWORK_CELLS
         self._lattice = lattice_step(walk([arc.duration for arc in self._network]), self._finest)
 
     @property
@@ -106,76 +113,116 @@ class SubnetworkSolver:
         if self._last:
             asked, last = self._last
             is_as_fine = asked._replace(gap=request.gap, work=request.work) == request
-            if is_as_fine and (last.gap <= request.gap or request.work < 1.5 * last.work):
+            is_stuck = request.work < tuning.RESTART_GROWTH * last.work
+            is_stuck &= not (self._may_compile and self._grid(self._order, request, request.lag))
+            if is_as_fine and (last.gap <= request.gap or is_stuck):
                 return last._replace(is_limited=last.gap > request.gap)
         self._last = request, self._new_answer(request)
         return self._last[1]
 
     def _new_answer(self, request: Request) -> Answer:
-        choice, before = self._best_choice(request), self._budget.spent
-        group, treatments = choice.order.group, choice.slicing.treatments
-        size = min(request.size, MAX_SIZE, int(_MOST_CELLS / 4 / len(group.nodes)) + 16)
+        lag = request.lag * tuning.COMPILED_LAG_SHARE
+        grid = self._grid(self._order, request, lag)
+        if not (grid and self._may_compile):
+            return self._by_numpy(self._roughened(self._best_choice(request), request), request)
+        if not self._search:
+            quick = request._replace(work=min(request.work, tuning.NUMPY_WORK))
+            choice = self._best_choice(quick)
+            reach = 1 if self._last else tuning.NUMPY_REACH
+            if choice.slicing.gap * self._gap_ratio <= reach * request.gap:
+                return self._by_numpy(choice, request)
+            if not (self._last or self._budget.has_bounds):
+                quick = request._replace(work=tuning.FIRST_BOUND_WORK)
+                choice = self._roughened(self._choice(self._order, quick, quick.lag), quick)
+                return self._by_numpy(choice, request)._replace(is_limited=True)
+        try:
+            return self._compiled(grid, request)
+        except TooFineError:
+            self._may_compile, self._search = False, None
+            return self._new_answer(request)
+
+    def _compiled(self, grid: Grid, request: Request) -> Answer:
+        if not self._search:
+            self._budget.require(tuning.LOADING_WORK)
+            from planspan.engine.refinement.slice_search import SliceSearch
+
+            self._search = SliceSearch(
+                self._network, self._order.group.root, self._spread, self._tilt, self._budget
+            )
+        # It counts each cut once, where NumPy counts it in every copy.
+        grid = grid._replace(tail=max(grid.tail, request.tails / 2 / self._order.arrays))
+        sides = self._search.narrowed(grid, request.risk, request.gap, request.work)
+        return Answer(sides, sides.gap, sides.gap > request.gap, self._search.work, True)
+
+    def _by_numpy(self, choice: _Choice, request: Request) -> Answer:
+        group, treatments, budget = choice.order.group, choice.slicing.treatments, self._budget
+        fitting = int(tuning.MOST_SUBNETWORK_CELLS / tuning.TRIM_CELLS * 2 / len(group.nodes)) + 1
+        size, before = min(request.size, MAX_SIZE, fitting), budget.spent
+        most_work = tuning.OVERDRAFT * max(request.work, choice.work)
         try:
             if choice.grid:
-                sides = sides_on_grid(group, treatments, choice.grid, request.risk, self._budget)
+                sides = sides_on_grid(
+                    group, treatments, choice.grid, request.risk, budget, most_work
+                )
             else:
-                sides = sides_by_trimming(group, treatments, size, self._budget)
+                sides = sides_by_trimming(group, treatments, size, budget, most_work)
         except TooFineError:
-            self._lattice = None
-            return self._new_answer(
-                request._replace(has_atoms=True, size=size if choice.grid else size // 4)
-            )
-        work = self._budget.spent - before
+            self._lattice, size = None, size if choice.grid else size // tuning.TRIM_RETREAT
+            return self._new_answer(request._replace(has_atoms=True, size=size))
+        work, planned = budget.spent - before, choice.slicing.gap
+        is_limited = planned * self._gap_ratio > request.gap
         if treatments:
-            self._price *= max(work / choice.work, 1e-3)
-        return Answer(sides, choice.slicing.gap, choice.slicing.gap > request.gap, work)
+            self._price *= work / choice.work
+        if planned:
+            self._gap_ratio = max(sides.gap / planned, 1 / tuning.MOST_PESSIMISM)
+        return Answer(sides, planned * self._gap_ratio, is_limited, work)
 
     def _next_order(self, gap: float) -> _Order:
-        group = shared_group(
-            node_reduced(self._network, self._tilt, gap / 2, self._tried, self._budget)
-        )
-        self._tried += 1
-        leaves = leaf_trees(group)
-        inputs = dict(zip(leaves, summaries([*leaves.values()]), strict=True))
-        values = value_counts(group, {leaf: shape.values for leaf, shape in inputs.items()})
-        return _Order(group, summaries([group.root], inputs)[0], values)
+        root = node_reduced(self._network, self._tilt, gap / 2, self._tried, self._budget)
+        group, self._tried = shared_group(root, tuning.NUMPY_CANDIDATES), self._tried + 1
+        trees = leaf_trees(group)
+        inputs = dict(zip(trees, summaries([*trees.values()]), strict=True))
+        values = value_counts(group, {leaf: summary.values for leaf, summary in inputs.items()})
+        arrays = len(group.nodes) + sum(summary.arrays for summary in inputs.values())
+        return _Order(group, summaries([root], inputs)[0], values, arrays)
 
     def _best_choice(self, request: Request) -> _Choice:
         """Try other orders, for as long as that is cheap beside the work they might save."""
 
         def rank(choice: _Choice) -> tuple[float, float]:
-            return max(choice.slicing.gap, request.gap), choice.work
+            return max(choice.slicing.gap * self._gap_ratio, request.gap), choice.work
 
-        best = self._choice(self._order, request)
-        while self._tried < min(_MOST_ORDERS, min(best.work, request.work) / self._order_work / 6):
-            best = min(best, self._choice(self._next_order(request.gap), request), key=rank)
+        best = self._choice(self._order, request, request.lag)
+        while self._tried < tuning.MOST_ORDERS:
+            if self._tried * self._order_work >= tuning.ORDER_SHARE * min(best.work, request.work):
+                break
+            other = self._choice(self._next_order(request.gap), request, request.lag)
+            best = min(best, other, key=rank)
         self._order = best.order
         return best
 
-    def _choice(self, order: _Order, request: Request) -> _Choice:
-        choice = self._on_grid(order, request, request.lag)
-        for _ in range(2):
-            gap, is_sliced = choice.slicing.gap, bool(choice.slicing.treatments)
-            if (
-                not choice.grid
-                or choice.grid.is_lattice
-                or gap <= max(request.gap, 3 * request.lag)
-            ):
-                break
-            # When the sides stay far apart, the work is better spent on slices than on cells.
-            choice = self._on_grid(order, request, max(gap / (3 if is_sliced else 8), request.lag))
+    def _roughened(self, choice: _Choice, request: Request) -> _Choice:
+        """When the sides stay far apart, the work is better spent on slices than on cells."""
+        rough = tuning.ROUGH_LAG_SHARE * choice.slicing.gap * self._gap_ratio
+        if choice.grid and not choice.grid.is_lattice and rough > max(request.lag, request.gap):
+            other = self._choice(choice.order, request, rough)
+            return other if other.slicing.gap * self._gap_ratio > request.gap else choice
         return choice
 
-    def _on_grid(self, order: _Order, request: Request, lag: float) -> _Choice:
-        group, summary, values = order
+    def _choice(self, order: _Order, request: Request, lag: float) -> _Choice:
+        grid, cells = self._grid(order, request, lag), min(request.size, order.summary.values)
+        cells = self._extent / grid.step / 2 if grid else tuning.TRIM_CELLS * cells
+        price, gap = (CALL + cells) * self._price, request.gap / self._gap_ratio
+        slicing = sliced_for(order.group, order.values, gap, request.work / price, bool(grid))
+        return _Choice(order, slicing, grid, slicing.operations * price + 1)
+
+    def _grid(self, order: _Order, request: Request, lag: float) -> Grid | None:
+        """The grid that keeps the sides about `lag` apart, or `None` if atoms must stay exact."""
+        summary = order.summary
         tail = request.tails / 2 / max(summary.arrays, 1)
         step = max(lag / (summary.lag(request.risk) + 1), self._finest)
-        grid: Grid | None = Grid(step, tail)
-        if self._lattice and (request.has_atoms or self._lattice > step / 4):
-            grid = Grid(self._lattice, tail, is_lattice=True)
-        elif request.has_atoms or summary.values <= _FEW_VALUES:
-            grid = None
-        cells = self._extent / grid.step / 2 if grid else 8 * min(request.size, summary.values)
-        price = (CALL + cells) * self._price
-        slicing = sliced_for(group, values, request.gap, request.work / price, grid is not None)
-        return _Choice(order, slicing, grid, slicing.operations * price + 1)
+        if self._lattice and (request.has_atoms or self._lattice > step / tuning.LATTICE_WORTH):
+            return Grid(self._lattice, tail, is_lattice=True)
+        if request.has_atoms or summary.values <= tuning.FEW_VALUES:
+            return None
+        return Grid(step, tail)

@@ -1,9 +1,10 @@
 """Bounds for trees: pick a regime, measure the gap, and refine until it is small enough."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from planspan.core.bands import Interval
+from planspan.engine.accounting import tuning
 from planspan.engine.accounting.charges import SHARES
 from planspan.engine.accounting.work_budget import CALL, TooFineError, WorkBudget
 from planspan.engine.evaluators.atom_lists import MAX_SIZE, trimmed_enclosure
@@ -16,35 +17,32 @@ from planspan.engine.pmf.atoms import Atoms
 from planspan.engine.pmf.enclosures import Enclosure, around, common, intersection, laws_around
 from planspan.engine.refinement.questions import Question
 
-_FEW_VALUES = 20_000
-_FIRST_SIZE = 256
-# Rough laws are cheap only this far: larger smooth subtrees go to the grid.
-_LARGE_SUBTREE = 200
-_HOPELESS = 3e8
-
 
 def exact_enclosure(term: RandomTime) -> Enclosure:
     """Both sides at once, apart only by round-off. Raises `LimitError`."""
     return around(*exact_law(term), Interval(term.low, term.high))
 
 
-def tree_enclosures(
-    roots: Sequence[RandomTime], question: Question, budget: WorkBudget
-) -> list[Enclosure]:
-    """Enclosures of condensed trees, each within the question's gap unless a limit is reached."""
+def tree_rounds(
+    roots: Sequence[RandomTime], question: Question, budget: WorkBudget, most_work: float = math.inf
+) -> Iterator[list[Enclosure]]:
+    """Ever narrower enclosures of condensed trees, until the question is answered.
+
+    They end sooner at a limit, or where a further round would take more than `most_work`.
+    """
     shapes = summaries(roots)
     if all(_is_small(root, shape) for root, shape in zip(roots, shapes, strict=True)):
-        return [exact_enclosure(root) for root in roots]
+        yield [exact_enclosure(root) for root in roots]
+        return
     grids, trims = _Grids(roots, shapes, question, budget), _Trims(roots, shapes, question, budget)
     best: list[Enclosure] = []
-    is_reached = False
+    is_reached, end = False, budget.spent + most_work
     while True:
-        # Only trimming narrows the mean further, and there the budget always binds.
+        # Only trimming narrows the mean further.
         regime = trims if is_reached or trims.cost < grids.cost else grids
-        is_bound = is_reached or budget.is_binding
-        if best and (regime.cost == math.inf or (is_bound and regime.cost > budget.left)):
-            return best
         before = budget.spent
+        if best and before + regime.cost >= end:
+            return
         try:
             attempt = regime.attempt()
         except TooFineError:
@@ -55,17 +53,18 @@ def tree_enclosures(
             for enclosure, shape in zip(attempt, shapes, strict=True)
         ]
         best = list(map(intersection, best, attempt)) if best else attempt
-        is_reached = all(question.gap(band) <= question.epsilon for band, _ in best)
-        if is_reached and all(question.has_narrow(mean) for _, mean in best):
-            return best
+        yield best
+        if all(map(question.is_answered_by, best)):
+            return
         gap = max(question.gap(band) for band, _ in attempt)
-        regime.advance(
-            3 * question.epsilon if is_reached and regime is trims else gap, budget.spent - before
-        )
+        if is_reached := all(question.gap(band) <= question.epsilon for band, _ in best):
+            end = min(end, budget.spent + tuning.MEAN_WORK)
+            gap = tuning.MEAN_TRIM_GROWTH * question.epsilon if regime is trims else gap
+        regime.advance(gap, budget.spent - before)
 
 
 def _is_small(root: RandomTime, shape: Summary) -> bool:
-    return shape.values <= _FEW_VALUES or has_law(root)
+    return shape.values <= tuning.FEW_VALUES or has_law(root)
 
 
 class _Grids:
@@ -81,18 +80,17 @@ class _Grids:
         self._roots, self._question, self._budget = roots, question, budget
         self._risk = SHARES.rounding * question.epsilon
         self._tail = SHARES.tails * question.epsilon / max(*(shape.arrays for shape in shapes), 1)
-        extent = max(min(root.high - root.low, 13 * math.sqrt(root.variance)) for root in roots)
-        self._finest = max(extent / MAX_CELLS, 1e-13 * roots[0].low)
+        extent = max(min(r.high - r.low, tuning.TREE_EXTENT * math.sqrt(r.variance)) for r in roots)
+        self._finest = max(extent / MAX_CELLS, tuning.FINEST_STEP * roots[0].low)
         lag = max(shape.lag(self._risk) for shape in shapes)
-        self._step = max(0.93 * question.leeway(roots[0], question.room) / lag, self._finest)
+        self._step = max(tuning.AIM * question.leeway(roots[0], question.room) / lag, self._finest)
         self._lattice = tree_lattice(roots, self._finest or self._step / MAX_CELLS)
         self._last_gap, self._shrink, self.cost = math.inf, 1.0, 0.0
         if max(shape.peak for shape in shapes) > question.epsilon and not question.focus:
             self._meet_atoms()
 
     def attempt(self) -> list[Enclosure]:
-        # A lattice has no rounding error at all, which is worth a few times the cells.
-        if self._lattice and self._lattice > self._step / 4:
+        if self._lattice and self._lattice > self._step / tuning.LATTICE_WORTH:
             self._step = self._lattice
         grid = Grid(self._step, self._tail, self._step == self._lattice)
         laws = on_grid(self._roots, grid, self._budget)
@@ -103,10 +101,10 @@ class _Grids:
         if self._step == self._lattice or self._step <= self._finest:
             self.cost = math.inf
             return
-        mildest = 0.85 if self._last_gap == math.inf else 0.6
-        needed = min(0.9 * self._question.room / (gap or 1), mildest)
-        is_stalled = gap > self._last_gap * max(math.sqrt(self._shrink), 0.5)
-        step = max(self._step * max(needed, 0.02), self._finest)
+        mildest = tuning.FIRST_SHRINK if self._last_gap == math.inf else tuning.LATER_SHRINK
+        needed = min(tuning.AIM * self._question.room / (gap or 1), mildest)
+        is_stalled = gap > self._last_gap * max(math.sqrt(self._shrink), tuning.GRID_STALL)
+        step = max(self._step * max(needed, tuning.MOST_SHRINK), self._finest)
         self._last_gap, self._shrink, self._step = gap, step / self._step, step
         self.cost = work / needed
         if is_stalled:
@@ -116,7 +114,7 @@ class _Grids:
         self._lattice, self._finest = None, 2 * self._step
         self._step = self._finest
         # A long tail or an outlier made the arrays too long. Trimming copes with those.
-        self.cost = _HOPELESS if self.cost < _HOPELESS else math.inf
+        self.cost = tuning.OVERLONG_GRID_WORK if self.cost < tuning.OVERLONG_GRID_WORK else math.inf
 
     def _meet_atoms(self) -> None:
         """No grid but a lattice closes the gap at a heavy atom."""
@@ -134,9 +132,11 @@ class _Trims:
         budget: WorkBudget,
     ) -> None:
         self._roots, self._question, self._budget = roots, question, budget
-        self._size = max(_FIRST_SIZE, min(round(2 / question.epsilon), 4096))
+        size = min(round(tuning.TRIM_SIZE / question.epsilon), tuning.LARGEST_FIRST_TRIM)
+        self._size = max(tuning.SMALLEST_TRIM, size)
         self._known: dict[RandomTime, tuple[Atoms, Atoms]] | None = None
-        self.cost = sum(shape.arrays for shape in shapes) * (10 * CALL + 100 * self._size)
+        price = tuning.TRIM_CALLS * CALL + tuning.TRIM_WORK * self._size
+        self.cost = sum(shape.arrays for shape in shapes) * price
 
     def attempt(self) -> list[Enclosure]:
         if self._known is None:
@@ -146,12 +146,13 @@ class _Trims:
         return [trimmed_enclosure(r, self._size, self._budget, self._known) for r in self._roots]
 
     def advance(self, gap: float, work: float) -> None:
-        needed = max(1.15 * gap / self._question.epsilon, 1.5)
+        needed = max(gap / (tuning.AIM * self._question.room), tuning.LEAST_TRIM_GROWTH)
         self.cost = work * needed if self._size < MAX_SIZE else math.inf
-        self._size = min(round(self._size * min(needed, 16)), MAX_SIZE)
+        self._size = min(round(self._size * min(needed, tuning.MOST_TRIM_GROWTH)), MAX_SIZE)
 
     def retreat(self, is_last_resort: bool) -> None:
-        self._size, self.cost = self._size // 4, 0.0 if is_last_resort else math.inf
+        self._size //= tuning.TRIM_RETREAT
+        self.cost = 0.0 if is_last_resort else math.inf
 
 
 def _smooth_subtrees(
@@ -163,8 +164,9 @@ def _smooth_subtrees(
 
     def is_smooth(term: RandomTime) -> bool:
         shape = shapes[term]
-        is_tame = term.high <= 20 * term.mean and shape.peak < question.epsilon / 1000
-        return term is not root and shape.arrays > _LARGE_SUBTREE and is_tame
+        is_tame = term.high <= tuning.TAME_RANGE * term.mean
+        is_tame &= shape.peak < tuning.TAME_ATOM * question.epsilon
+        return term is not root and shape.arrays > tuning.LARGE_SUBTREE and is_tame
 
     chosen = [s for s in walk([root], lambda s: () if is_smooth(s) else s.parts) if is_smooth(s)]
     known = {}

@@ -8,18 +8,15 @@ from typing import NamedTuple
 from planspan.core.bands import Interval
 from planspan.core.distributions import Discrete, Independent
 from planspan.core.tasks import Composite, Structure, TaskGraph, fold
-from planspan.engine.accounting import charges
+from planspan.engine.accounting import charges, tuning
 from planspan.engine.accounting.charges import Charges
 from planspan.engine.expression.continuous import truncated
 from planspan.engine.expression.random_times import RandomTime, constant, finite, longest, total
 from planspan.engine.network.series_parallel import network_of
 from planspan.engine.network.subnetworks import longest_path
-from planspan.engine.pmf.atoms import Atoms, atoms_of
+from planspan.engine.pmf.atoms import Atoms, atoms_of, dot
 from planspan.engine.pmf.enclosures import Enclosure, widened
 from planspan.engine.translation.dependence import World
-
-# A rare value counts as an outlier when it is this many times the next lower one.
-_OUTLIER = 4
 
 
 class _Leaf(NamedTuple):
@@ -38,10 +35,6 @@ class Leaves(NamedTuple):
     ties: dict[int, RandomTime]
     cut_mass: float
     cut_mean: Interval
-
-    @property
-    def spans(self) -> list[RandomTime]:
-        return self.terms
 
 
 def leaves_of(world: World, allowance: float, cuts_outliers: bool) -> Leaves:
@@ -79,9 +72,9 @@ def _leaf(duration: Independent, allowance: float, cuts_outliers: bool) -> _Leaf
     times, masses = law = atoms_of(duration)
     if cuts_outliers and masses[-1] <= allowance:
         is_rare = masses[::-1].cumsum()[::-1][1:] <= allowance
-        if (starts_outliers := is_rare & (times[1:] > _OUTLIER * times[:-1])).any():
+        if (starts_outliers := is_rare & (times[1:] > tuning.OUTLIER * times[:-1])).any():
             first = int(starts_outliers.argmax()) + 1
-            mass, mean = float(masses[first:].sum()), float(times[first:].dot(masses[first:]))
+            mass, mean = float(masses[first:].sum()), dot(times[first:], masses[first:])
             return _Leaf(
                 finite(Atoms(times[:first], masses[:first] / (1 - mass))), mass, mean, mean
             )

@@ -1,0 +1,265 @@
+"""The engine's tuning values, each with its reason.
+
+They choose among steps that are all sound, so a poor value costs time or width and never truth.
+The constants that proofs rest on are not here: each stands beside its proof.
+
+Work is counted in units of about one array cell in one NumPy operation, some 40 ns.
+"""
+
+# The schedule
+
+# The work that a budget of 1 allows: a wait of some ten seconds.
+DEFAULT_WORK = 3e8
+# A larger plan is allowed this for each task in each scenario, which pays for a first round.
+WORK_PER_TASK = 3e4
+# Even a budget of 0 allows this, a fraction of a second, so that a small graph gets a bound.
+LEAST_WORK = 6e6
+# The widths aimed at in turn. People ask for powers of ten, and a coarser one saves no time.
+TARGETS = tuple(10.0**-digits for digits in range(2, 10))
+# A mean's interval may be this many times epsilon of the mean, and need not be below this share.
+MEAN_WIDTH, NARROWEST_MEAN = 4, 1e-5
+# Once a band is narrow enough, narrowing its mean gets this much work.
+MEAN_WORK = 1e8
+# A band this wide decides little, so refining ends if the budget would leave it wider.
+HOPELESS_WIDTH = 0.2
+# The width's trend is read over at least this growth of the work, to see past single rounds.
+TREND_GROWTH = 6
+# A larger budget is advised only if this multiple of the default should do: some minutes.
+ADVISABLE_BUDGET = 50
+# The expressions of this many scenarios are kept from one target to the next.
+KEPT_SCENARIOS = 8
+# The share of epsilon, on each side, for coarsening a mixture, and the steps at which it is.
+COARSENING_SHARE, MIXTURE_STEPS = 0.02, 2_000_000
+# A charge is taken from epsilon with this margin, so that round-off cannot undo convergence.
+CHARGE_MARGIN = 1.01
+# Each round aims a little below what it needs, since just missing costs another round.
+AIM = 0.92
+
+# A rare value is cut as an outlier when it is this many times the next lower one.
+OUTLIER = 4
+
+# Exact answers
+
+# Plans with so few outcomes are answered exactly, in milliseconds.
+FEW_OUTCOMES = 60_000
+# Listing so many values or outcomes of a part costs about as much as bounding it.
+FEW_VALUES = 20_000
+# The work that method `exact` may take, and that `auto` may take in trying it.
+EXACT_WORK, EXACT_ATTEMPT_WORK = 1e8, 2.5e7
+# The outcomes of a subnetwork that fit in memory as one array, and the work of listing one.
+MOST_OUTCOMES, OUTCOME_WORK = 2_000_000, 8
+# Past so many pairs of values, a convolution on their lattice is the faster exact sum.
+MOST_PAIRS_ON_LATTICE = 200_000
+# The steps of an exact law may together handle this many times what one of them may.
+EXACT_STEPS = 4
+# Leaves are added exactly in groups, which saves roundings. All groups are held at once, so they
+# share the first number of values, within the other two.
+GROUPED_VALUES, SMALLEST_GROUP, LARGEST_GROUP = 10_000_000, 64, 2048
+# A mixture only gathers its parts' values, so it may be this many times as large as a group.
+GROUPED_MIXTURE = 4
+# Most inputs have no lattice, which so many values of so many leaves show at once.
+LATTICE_PROBE_VALUES, LATTICE_PROBE_LEAVES = 3, 8
+
+# Continuous times that tasks share
+
+# Each combination of slices is a plan of its own, so start wide and grow the work by this factor.
+FIRST_TIED_WIDTH, TIED_GROWTH = 0.25, 12
+# The share of the width for each side's own band, and the slices of a time per 1 / width.
+TIED_SIDE_SHARE, TIED_SLICES = 0.45, 2
+
+# Grids
+
+# A normal density at its mean, in standard deviations. It turns a shift into a width.
+PEAK_DENSITY = 0.41
+# Further out than this many deviations a law is no longer near normal.
+FARTHEST_DEADLINE = 10
+# A shift of more than this many deviations would blur a law, even for a deadline in its tail.
+LARGEST_LEEWAY = 0.3
+# The deviations that a tree's array covers, and those that a subnetwork's does.
+TREE_EXTENT, SUBNETWORK_EXTENT = 13, 8
+# A step below this share of the times is lost in their round-off.
+FINEST_STEP = 1e-13
+# A lattice has no rounding error at all, which is worth this many times the cells.
+LATTICE_WORTH = 4
+# A step shrinks at least so much after the first round and after later ones, and at most so much.
+FIRST_SHRINK, LATER_SHRINK, MOST_SHRINK = 0.85, 0.6, 0.02
+# A finer grid that leaves more than this share of the gap has met a heavy atom.
+GRID_STALL = 0.5
+# The work forecast for a grid that proved too long, which sends the next round to trimming.
+OVERLONG_GRID_WORK = 3e8
+# Shorter arrays cost no more than the call that would cut their tails.
+WORTH_CUTTING = 256
+# The Chernoff rates for rounding errors: from thousands of roundings down to one.
+ROUNDING_RATES = (0.004, 40, 27)
+# The forecast of a rounding error's range, fitted to those measured: its width for each root of
+# `roundings * log(1 / risk)`, and what a maximum and a mixture add to the roundings and the bias.
+LAG_PER_ROOT = 0.88
+MAXIMUM_ROUNDINGS, MAXIMUM_BIAS, MIXTURE_ROUNDINGS, MIXTURE_BIAS = 0.5, 0.3, 0.2, 0.05
+# A direct convolution beats a transform up to so many products a cell, and this many more.
+DIRECT_PRODUCTS, DIRECT_SPARE = 100, 100_000
+# Shifted additions beat a transform for up to so many atoms.
+SPARSE_ATOMS = 24
+
+# Trimming
+
+# The values kept at first: so many per 1 / epsilon, within these limits.
+TRIM_SIZE, SMALLEST_TRIM, LARGEST_FIRST_TRIM = 2, 256, 4096
+# The same inside a subnetwork, where the slices trim many times over.
+SUBNETWORK_TRIM_SIZE, LARGEST_SUBNETWORK_TRIM = 8, 8192
+# The size grows with the gap, by a factor within these limits, and falls by this one if too large.
+LEAST_TRIM_GROWTH, MOST_TRIM_GROWTH, MOST_SUBNETWORK_TRIM_GROWTH, TRIM_RETREAT = 1.5, 16, 3, 4
+# When only the mean is too wide, the size grows as for a gap of so many times epsilon.
+MEAN_TRIM_GROWTH = 3
+# The calls and the work a value in a trimmed operation, and the cells that a value is worth.
+TRIM_CALLS, TRIM_WORK, TRIM_CELLS = 10, 100, 8
+# Trimming is cheap only up to so many arrays. Larger subtrees go to the grid if they are smooth:
+# no value is so many times their mean, and no atom weighs this share of epsilon.
+LARGE_SUBTREE, TAME_RANGE, TAME_ATOM = 200, 20, 1e-3
+# No mass moves by more than this share of its time over the size, which protects the mean. A time
+# counts as at least this share of the mean, so that those near 0 can be merged too.
+RELATIVE_MOVE, LEAST_TIME = 16, 1 / 8
+# An atom's local density is read from so many neighbours on each side.
+DENSITY_WINDOW = 4
+# An atom of so many times the average mass stays exact, and one of this share moves farthest.
+HEAVY_ATOM, LIGHT_ATOM = 4, 0.25
+# Adding all pairs beats rounding up to so many for each value kept, and this many more.
+PAIRS_PER_VALUE, SPARE_PAIRS, SPARE_CLUSTER_PAIRS = 8, 50_000, 2_000
+# A law is split where a gap takes this share of its range, so that gaps cost no cells.
+CLUSTER_GAP = 1 / 16
+
+# Pruning
+
+# The Chernoff rates, reference paths and passes tried. More of any removed no further arcs.
+PRUNING_RATES, PRUNING_PATHS, PRUNING_PASSES = 12, 8, 6
+# The rates run from this over the whole network's deviation to this over a typical arc's.
+LOWEST_RATE, HIGHEST_RATE = 3, 30
+
+# Node reduction
+
+# The sample that picks an order has so many draws in all, and runs within these limits.
+ORDER_DRAWS, FEWEST_RUNS, MOST_RUNS = 30_000, 128, 2048
+# One pass removes about one in this many of the events that it could remove.
+REDUCTION_BATCH = 8
+# Weighing options takes quadratic time. Past so many arcs, or so many looked at, the events are
+# removed in topological order, and each is taken to matter by this share of its deviation.
+MOST_WEIGHED_ARCS, MOST_LOOKED_AT, UNWEIGHED_SENSITIVITY = 10_000, 60_000, 0.1
+# The calls that weighing one arc takes.
+WEIGHING_CALLS = 1
+# The spread of the log-normal noise that varies an order.
+ORDER_NOISE = 1.5
+# A branch's nearness to the longest path falls with this power of its slack. Each unit of it
+# counts for this share of a deviation, so that branches too rare for the sample are told apart.
+NEARNESS_POWER, NEARNESS_LOSS, LEAST_LOSS = 8, 0.002, 1e-6
+# The lowest value of a time lies about so many times the distance of two draws below either.
+PINNED_DISTANCE = 2.5
+# Runs are weighted toward a deadline at most so many deviations out, by at most this exponent.
+MOST_TILT, MOST_TILT_EXPONENT = 2.5, 9
+# Other orders are tried up to this many, while they take at most this share of the work.
+MOST_ORDERS, ORDER_SHARE = 48, 0.2
+
+# Rounds on a graph
+
+# The shares of what the charges leave: for the gap between the sides, and for all rounding.
+APART_SHARE, ROUNDING_SHARE = 0.4, 0.55
+# Cells are cheap for the compiled evaluator, so it takes this share of the rounding allowed.
+COMPILED_LAG_SHARE = 0.65
+# A part of a maximum counts as moving it by at least this share, as normal estimates miss tails.
+LEAST_INFLUENCE = 0.03
+# The weight of the tree around the subnetworks in sharing the rounding, and its least share.
+OUTER_WEIGHT, LEAST_OUTER_SHARE = 0.7, 0.25
+# While the sides are far apart, that tree may blur by this share of their gap, up to this width.
+ROUGH_OUTER_SHARE, ROUGHEST_OUTER = 0.05, 0.005
+# The first round's work, and the factor by which each may outgrow the last: little is then lost
+# when the budget ends, and measuring a round costs little beside it.
+ROUND_WORK, ROUND_GROWTH = 8e6, 2
+# So many rounds in a row that do not narrow the band by this share mean that a limit is reached.
+MOST_IDLE_ROUNDS, LEAST_PROGRESS = 6, 0.003
+# Work grows about as the gap to the power -2.5. Sharing the gap by this power makes its sum least.
+GAP_POWER = 0.7
+# A subnetwork whose gap was measured as nil is still given this much of its share.
+LEAST_GAP_SHARE = 0.02
+# A round asks for a gap smaller by a factor within these limits, or by the last for the mean.
+LEAST_TIGHTENING, MOST_TIGHTENING, MEAN_TIGHTENING = 1.1, 300, 8
+# A grid is refined to this share of what it may blur. Heavy atoms show as a need to shrink it
+# below the second share, or as a blur that keeps the third.
+LAG_AIM, ATOM_SHRINK, ATOM_STALL = 0.8, 0.1, 0.85
+# An atom of this share of epsilon is too heavy for a grid.
+HEAVY_SHARE = 0.5
+# All laws of a subnetwork are held at once: so many cells, as if it had at least so many nodes.
+MOST_SUBNETWORK_CELLS, FEWEST_NODES = 3e7, 15
+
+# Slices in NumPy
+
+# Only the most sensitive shared times are sliced, and few deferred, since each doubles the rows.
+NUMPY_CANDIDATES, NUMPY_DEFERRED = 20, 6
+# Planning weighs so many times in each step, and grows their slices by this factor.
+WEIGHED_TIMES, SLICE_GROWTH = 6, 1.25
+# A step that gains less than this share of what is missing is not worth planning on for.
+LEAST_GAIN = 1e-3
+# `k` slices leave about `a / (k + b)^2` of a bell-shaped law's variance within them.
+SLICED_VARIANCE = (2.8, 0.68)
+# A case's slices go with this power of its weight, which makes the work least for a given gap.
+WEIGHT_POWER = 1 / 3
+# Slicing ends at this multiple of the work planned.
+OVERDRAFT = 1.5
+# Starting again pays only with this multiple of the last work.
+RESTART_GROWTH = 3
+# The planned gap is taken to be at most this multiple of the one then measured.
+MOST_PESSIMISM = 5
+# Cells are not worth refining below this share of the gap that the slices leave.
+ROUGH_LAG_SHARE = 0.2
+# The work of a shift and of a maximum, for each cell, as a share of a convolution's.
+SHIFT_WORK, MAXIMUM_WORK = 1 / 8, 1 / 4
+
+# Compiled slices
+
+# Up to this work NumPy is done before Numba has loaded. It is tried if it should come this near.
+NUMPY_WORK, NUMPY_REACH = 4e6, 1.5
+# A first bound, ahead of the compiled rounds, gets this much.
+FIRST_BOUND_WORK = 3e5
+# Numba is not loaded unless the budget has this much left, about what loading it takes.
+LOADING_WORK = 2e7
+# The most nodes of a compiled subnetwork, whose laws must all fit in memory.
+MOST_COMPILED_NODES = 5_000
+# The shared times that may be sliced (each takes a bit of a word), the slices of one, and the
+# times deferred at once. Each of those multiplies the work by about the last factor.
+COMPILED_CANDIDATES, MOST_SLICES, MOST_DEFERRED, DEFERRING_WORK = 60, 4096, 4, 1.5
+# The first threshold, in deviations of the subnetwork: it gives a few slices at most.
+FIRST_THRESHOLD = 0.01
+# Each run aims at this multiple of the last one's work, by a threshold lower within these limits.
+RUN_GROWTH, LEAST_STEP, MOST_STEP = 4, 1.1, 4
+# The work is taken to grow at least as the threshold to minus this power.
+LEAST_POWER = 1.6
+# A run is given up at this multiple of the work that it aimed at, and made again less finely.
+RUN_OVERDRAFT = 4
+# Other orders are tried once a run takes this share of the last one foreseen.
+TRIAL_SHARE = 0.015
+# A side whose threshold is this share of the gap asked for has nothing left to give.
+LEAST_THRESHOLD = 0.003
+# Runs cheaper than this cost no more than preparing them, which takes so many calls.
+CHEAP_RUN, RUN_CALLS = 6e5, 30
+# A loop counts as at least this share of the work, lest an idle one be sliced without end.
+LEAST_LOOP_SHARE = 1e-3
+# The loss that coarser blocks may cause in one step, as a share of the threshold.
+TOLERANCE_SHARE = 0.17
+# Rows so many levels apart are merged. Further apart, the coarse one would grow too long.
+MERGED_LEVELS = 2
+# Later steps lose about this many blocks for each unit of the chance that two times share one.
+TIE_LOSS = 4
+# Pinning a slice loses about so many of its deviations.
+PINNING_LOSS = 1.5
+# A narrow slice is taken to hold this share of the variance.
+NARROW_SLICE = 0.1
+# Every shared time is taken to lose this share of its deviation, as normal estimates miss tails.
+UNSEEN_LOSS = 2e-5
+# A shift by a fraction of a block loses about this share of a block, times the masses' variation.
+FRACTION_LOSS = 0.25
+# A stand-in may be rounded to a block whose square is this share of its slice's variance.
+STAND_IN_VARIANCE = 0.03
+# The measured work of a cell touched, a row made, a node estimated, and a pair of atoms.
+COMPILED_CELL, COMPILED_ROW, COMPILED_ESTIMATE, COMPILED_PAIR = 0.01, 3.0, 0.8, 0.04
+# That of a product in a shifted addition and in a group of them, with the cells that starting one
+# is worth, and that of a cell in a pass of a transform.
+COMPILED_SHIFT, COMPILED_PRODUCT, SHIFT_OVERHEAD, COMPILED_BUTTERFLY = 0.008, 0.003, 40, 0.1
+# Compiled code returns after this much work, so that Ctrl-C and the budget are heard.
+WORK_BETWEEN_PAUSES = 2e6

@@ -1,0 +1,135 @@
+"""A node-reduced subnetwork as a list of instructions, with a loop for each candidate for slicing.
+
+Instruction `i` makes law `i`. A loop encloses the smallest subexpression that holds all uses of
+its shared time, and loops nest so that one over a time encloses those over the times built on it.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from planspan.core.bands import Floats
+from planspan.engine.accounting import tuning
+from planspan.engine.accounting.work_budget import TooFineError
+from planspan.engine.compiled.store import MOST_LAWS
+from planspan.engine.expression.random_times import Max, RandomTime, compute
+from planspan.engine.network.node_reduction import Shared, Use
+from planspan.engine.network.slicing import SharedGroup
+
+# BEGIN makes the current slice of its loop, and END the mixture over the slices.
+LEAF, SUM, MAX, USE, BEGIN, END = range(6)
+NO_LOOP = -1
+
+_INSTRUCTION = np.dtype(
+    [
+        *((name, "i8") for name in ("kind", "first", "second", "loop", "is_main", "is_done")),
+        # What `sensitivities` estimates: moments, the chance to lie on the longest path, and for
+        # a maximum the lead of its first part, that lead's variance, and that part's chance to win.
+        *((name, "f8") for name in ("mean", "variance", "criticality", "lead", "spread", "wins")),
+        # The chances that its longest path holds the main use, or a side use, of a shared time.
+        *((name, "f8") for name in ("by_main", "by_side")),
+    ]
+)
+_LOOP = np.dtype(
+    [
+        *((name, "i8") for name in ("source", "begin", "end", "uses", "main")),
+        # `bodies[body:body_stop]` depends on the slice. The bits of `outer` name the loops on
+        # whose slices this one depends.
+        *((name, "i8") for name in ("body", "body_stop", "outer")),
+        # With no slices the time is copied or pinned whole. Slices end on blocks of `level`.
+        *((name, "i8") for name in ("slices", "slice", "level", "is_deferred")),
+        # For a deferred time: its stand-in, and the least that the rest of it can be.
+        *((name, "i8") for name in ("stand_in", "least")),
+        # The current slice: its moments and probability. Then that of all the slices before it.
+        *((name, "f8") for name in ("mean", "variance", "share", "mixed")),
+        # The loss of the mean that is worth doubling the slices, and the work in the loop.
+        *((name, "f8") for name in ("threshold", "work")),
+    ]
+)
+_SLICE = np.dtype([("start", "i8"), ("split", "i8"), ("gain", "f8")])
+_LOOPS = tuning.COMPILED_CANDIDATES
+_PROGRAM = np.dtype(
+    [
+        ("length", "i8"),
+        ("loop_count", "i8"),
+        # The next instruction, the loops that have slices, and those that the estimates know of.
+        ("next", "i8"),
+        ("sliced", "i8"),
+        ("estimated", "i8"),
+        ("instructions", _INSTRUCTION, MOST_LAWS),
+        ("loops", _LOOP, _LOOPS),
+        ("bodies", "i8", MOST_LAWS * _LOOPS),
+        ("slices", _SLICE, (_LOOPS, tuning.MOST_SLICES + 1)),
+        # Estimates of each law's covariance with the standard score of each loop's own randomness.
+        ("loadings", "f8", (MOST_LAWS, _LOOPS)),
+    ]
+)
+Program: TypeAlias = Any
+# No estimates have been made for the current slices.
+STALE = -1
+
+
+def program_of(
+    group: SharedGroup, moments: Mapping[RandomTime, tuple[float, float]]
+) -> tuple[Program, dict[RandomTime, int]]:
+    """The program, whose last law is the root's, and the instruction of each leaf."""
+    numbers = {term: number for number, term in enumerate(group.scopes)}
+    program = np.zeros(1, _PROGRAM)[0]
+    loops = program["loops"]
+    waiting: dict[RandomTime, list[Shared]] = defaultdict(list)
+    for term, scope in group.scopes.items():
+        waiting[scope.top].append(term)
+    listed: list[tuple[int, int, int, int, bool]] = []
+    places: dict[RandomTime, int] = {}
+    # Per instruction, the loops on whose slices it depends.
+    masks: list[int] = []
+
+    def emit(kind: int, parts: Sequence[int], loop: int = NO_LOOP, is_main: bool = False) -> int:
+        first, second = [*parts, len(listed), len(listed)][:2]
+        mask = masks[first] | masks[parts[-1]] if parts else 0
+        if loop != NO_LOOP:
+            mask = mask | 1 << loop if kind == USE else mask & ~(1 << loop)
+        listed.append((kind, first, second, loop, is_main))
+        masks.append(mask)
+        return len(listed) - 1
+
+    def step(term: RandomTime, parts: list[int]) -> int:
+        if waiting.get(term):
+            shared = waiting[term].pop(0)
+            number, source = numbers[shared], place_of(shared)
+            begin = emit(BEGIN, [source], number)
+            end = emit(END, [place_of(term)], number)
+            loops[["source", "begin", "end", "outer"]][number] = source, begin, end, masks[end]
+            return end
+        if term in places or isinstance(term, Shared):
+            return places.get(term, *parts[:1])
+        if isinstance(term, Use):
+            return emit(USE, parts, numbers.get(term.parts[0], NO_LOOP), term.is_main)
+        return emit(LEAF if not parts else MAX if isinstance(term, Max) else SUM, parts)
+
+    def place_of(root: RandomTime) -> int:
+        return compute([root], step, lambda t: () if waiting.get(t) else t.parts, places)[0]
+
+    place_of(group.root)
+    if len(listed) > MOST_LAWS:
+        raise TooFineError
+    program["length"], program["loop_count"] = len(listed), len(numbers)
+    instructions, leaves = program["instructions"][: len(listed)], {t: places[t] for t in moments}
+    instructions[["kind", "first", "second", "loop", "is_main"]] = listed
+    instructions[["mean", "variance"]][[*leaves.values()]] = [*moments.values()]
+    used, bits, start = instructions["loop"][instructions["kind"] == USE], np.array(masks), 0
+    for number in numbers.values():
+        body = np.flatnonzero(bits >> number & 1)
+        program["bodies"][start : start + len(body)] = body
+        loops[["body", "body_stop", "uses"]][number] = start, start + len(body), sum(used == number)
+        start += len(body)
+    return program, leaves
+
+
+def restart(program: Program, thresholds: Floats) -> None:
+    program["next"], program["sliced"], program["estimated"] = 0, 0, STALE
+    program["instructions"]["is_done"][: program["length"]] = 0
+    program["loops"][["slices", "work"]] = 0
+    program["loops"]["threshold"][: len(thresholds)] = thresholds

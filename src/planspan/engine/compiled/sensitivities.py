@@ -1,0 +1,119 @@
+"""How much each way to treat a shared time would lose, given the slices that enclose it.
+
+Every time is taken to be normal (Clark, 1961). These estimates choose slices and enter no bound.
+"""
+
+import math
+
+from planspan.engine.accounting import tuning
+from planspan.engine.compiled.jit import kernel
+from planspan.engine.compiled.programs import BEGIN, LEAF, MAX, NO_LOOP, SUM, USE, Program
+
+_NORMAL_PEAK = 1 / math.sqrt(math.tau)
+# The variance of a time that is known to within one step.
+_CELL_VARIANCE = 1 / 12
+
+
+@kernel
+def estimate(program: Program, sliced: int) -> None:
+    """Fill in moments and criticalities, with the loops in `sliced` at their current slices."""
+    instructions, loadings, count = program.instructions, program.loadings, program.loop_count
+    for place in range(program.length):
+        own = instructions[place]
+        own.criticality = 0.0
+        if own.kind in (LEAF, BEGIN):
+            continue
+        first, second = instructions[own.first], instructions[own.second]
+        mine, left, right = loadings[place], loadings[own.first], loadings[own.second]
+        if own.kind not in (SUM, MAX):
+            is_shared = own.kind == USE and own.loop != NO_LOOP
+            kept, explained = 0.0 if is_shared and sliced >> own.loop & 1 else 1.0, 0.0
+            for loop in range(count):
+                mine[loop] = kept * left[loop]
+                explained += mine[loop] ** 2
+            own.mean = first.mean if kept else program.loops[own.loop].mean
+            own.variance = first.variance if kept else program.loops[own.loop].variance
+            if is_shared:
+                mine[own.loop] = math.sqrt(max(own.variance - explained, 0.0))
+            continue
+        covariance, weight, other_weight = 0.0, 1.0, 1.0
+        for loop in range(count):
+            covariance += left[loop] * right[loop]
+        if own.kind == SUM:
+            own.mean = first.mean + second.mean
+            own.variance = first.variance + second.variance + 2 * covariance
+        else:
+            own.lead = first.mean - second.mean
+            own.spread = max(first.variance + second.variance - 2 * covariance, _CELL_VARIANCE)
+            weight = own.wins = math.erfc(-own.lead / math.sqrt(2 * own.spread)) / 2
+            other_weight, tie = 1 - weight, own.spread * _density(own.lead, own.spread)
+            gain = own.lead * weight + tie
+            square = (own.lead**2 + first.variance) * weight + second.variance * other_weight
+            own.mean, own.variance = second.mean + gain, max(square + own.lead * tie - gain**2, 0.0)
+        for loop in range(count):
+            mine[loop] = weight * left[loop] + other_weight * right[loop]
+    instructions[program.length - 1].criticality = 1.0
+    for place in range(program.length - 1, -1, -1):
+        own = instructions[place]
+        if own.kind not in (LEAF, BEGIN):
+            instructions[own.first].criticality += own.criticality * (
+                own.wins if own.kind == MAX else 1
+            )
+        if own.kind in (SUM, MAX):
+            instructions[own.second].criticality += own.criticality * (1 - own.wins)
+
+
+@kernel
+def _density(lead: float, variance: float) -> float:
+    return _NORMAL_PEAK * math.exp(-min(lead * lead / (2 * variance), 50.0)) / math.sqrt(variance)
+
+
+@kernel
+def main_use(program: Program, number: int) -> tuple[int, float]:
+    """A loop's most critical use, and the criticality of all its others."""
+    loop, main, most, total = program.loops[number], -1, 0.0, 0.0
+    for index in range(loop.body, loop.body_stop):
+        own = program.instructions[program.bodies[index]]
+        if own.kind == USE and own.loop == number:
+            total += own.criticality
+            if main < 0 or own.criticality > most:
+                main, most = program.bodies[index], own.criticality
+    return main, total - most
+
+
+@kernel
+def tie_densities(program: Program, number: int, is_late: bool) -> tuple[float, float]:
+    """The loss of the mean for each unit of variance within a slice: a narrow one, and a whole.
+
+    A copy errs where two uses are about to tie. Deferring errs where a path with the time is
+    about to tie with one without it.
+    """
+    instructions, loop = program.instructions, program.loops[number]
+    variance, narrow, whole = instructions[loop.source].variance, 0.0, 0.0
+    for index in range(loop.body, loop.body_stop):
+        own = instructions[program.bodies[index]]
+        first, second = instructions[own.first], instructions[own.second]
+        if own.kind == USE and own.loop == number:
+            own.by_main = program.bodies[index] == loop.main
+            own.by_side = 1 - own.by_main
+        elif own.kind != BEGIN:
+            weight = own.wins if own.kind == MAX else 1.0
+            own.by_main = weight * first.by_main + (1 - own.wins) * second.by_main
+            own.by_side = weight * first.by_side + (1 - own.wins) * second.by_side
+        if own.kind != MAX:
+            continue
+        if is_late:
+            both = first.by_main * second.by_side + first.by_side * second.by_main
+            both += first.by_side * second.by_side * (loop.uses - 2) / (loop.uses - 1)
+            if both:
+                scale, added = own.criticality * both, both * variance
+                narrow += scale * _density(own.lead, own.spread + tuning.NARROW_SLICE * added)
+                whole += scale * _density(own.lead, own.spread + added)
+        else:
+            left, right = first.by_main + first.by_side, second.by_main + second.by_side
+            either = left + right - 2 * left * right
+            narrow += own.criticality * either / 2 * _density(own.lead, own.spread)
+    for index in range(loop.body, loop.body_stop):
+        own = instructions[program.bodies[index]]
+        own.by_main = own.by_side = 0.0
+    return narrow, max(whole, narrow)

@@ -1,0 +1,138 @@
+"""The compiled evaluator on whole times, where nothing is rounded, against all outcomes."""
+
+import functools
+import random
+
+import numpy as np
+import pytest
+
+from planspan.engine.accounting import tuning
+from planspan.engine.accounting.work_budget import BudgetSpentError, WorkBudget
+from planspan.engine.compiled.machine import Machine
+from planspan.engine.compiled.store import new_store
+from planspan.engine.evaluators.cells import Row
+from planspan.engine.expression.random_times import Sum, constant, finite, law_of
+from planspan.engine.network.node_reduction import node_reduced, tree_behind
+from planspan.engine.network.series_parallel import Arc, reduced
+from planspan.engine.network.slicing import shared_group
+from planspan.engine.pmf.atoms import Atoms
+
+OUTCOMES = 200_000
+
+
+def whole_law(chance, values):
+    """Scattered atoms, or a run of neighbours as in a smooth law."""
+    low, reach = chance.randrange(40), chance.choice([values, 3 * values, 40 * values])
+    times = np.array(sorted(chance.sample(range(low, low + reach), values)), float)
+    masses = np.array([chance.choice([1, 1, 1, 30, 1e-4]) for _ in times])
+    if chance.random() < 0.5:
+        masses = np.exp(-(np.linspace(-2, 2, values) ** 2))
+    return finite(Atoms(times, masses / masses.sum()))
+
+
+def whole_network(chance):
+    """Each event has an arc from and to a neighbour, so each lies on a path."""
+    events = chance.randint(4, 7)
+    pairs = {(event, event + 1) for event in range(events - 1) if chance.random() < 0.8}
+    for event in range(1, events - 1):
+        pairs |= {(chance.randrange(event), event), (event, chance.randrange(event + 1, events))}
+    pairs = chance.sample(sorted(pairs), len(pairs))
+    count, arcs = chance.randint(3, len(pairs)), []
+    for index, pair in enumerate(pairs):
+        values = int(OUTCOMES ** (1 / count)) if index < count else 1
+        arcs.append(Arc(*pair, whole_law(chance, values) if values > 1 else constant(index)))
+    return sorted(arcs, key=lambda arc: arc[:2])
+
+
+def exact_cdf(arcs):
+    reached, masses = {0: np.zeros(())}, np.ones(())
+    for tail, head, duration in arcs:
+        times, own = law_of(duration)
+        shape = (-1, *[1] * masses.ndim)
+        masses = masses * own.reshape(shape)
+        reached[head] = np.maximum(reached.get(head, 0), reached[tail] + times.reshape(shape))
+    return np.bincount(reached[max(reached)].ravel().astype(int), masses.ravel()).cumsum()
+
+
+def whole_row(tree):
+    """The exact masses of a tree of sums and maxima."""
+    if not tree.parts:
+        times, masses = law_of(tree)
+        return np.bincount(times.astype(int), masses)
+    parts = [*map(whole_row, tree.parts)]
+    if isinstance(tree, Sum):
+        return functools.reduce(np.convolve, parts)
+    cdfs = [np.pad(part, (0, max(map(len, parts)) - len(part))).cumsum() for part in parts]
+    return np.diff(np.prod(cdfs, axis=0), prepend=0).clip(0)
+
+
+def machines(arcs, seed=0, candidates=60):
+    root = node_reduced(reduced(arcs), 0.0, 0.0, seed, WorkBudget())
+    group, rows, store = shared_group(root, candidates), {}, new_store()
+    for leaf in (term for term in group.nodes if not term.parts):
+        masses = whole_row(tree_behind(leaf))
+        first = int(np.flatnonzero(masses)[0])
+        rows[leaf] = Row(first, masses[first:])
+    return [Machine(group, rows, is_late, store) for is_late in (False, True)], len(group.scopes)
+
+
+def excess(run, truth):
+    """How far the run's CDF lies above the true one, at each time."""
+    start, masses = run.row()
+    first, stop = min(start, 0), max(start + len(masses), len(truth))
+    cdf = np.pad(masses, (start - first, stop - start - len(masses))).cumsum()
+    return cdf - np.pad(truth, (-first, stop - len(truth)), constant_values=(0, 1))
+
+
+def check_both_sides(seed):
+    chance = random.Random(seed)
+    arcs = whole_network(chance)
+    truth = exact_cdf(arcs)
+    sides, loops = machines(arcs, chance.randrange(3), chance.choice([1, 60, 60]))
+    for _ in range(4):
+        thresholds = np.array([10 ** chance.uniform(-2.5, 1) for _ in range(loops)])
+        tolerance, tail = chance.choice([0, 0.3, 2, 9, 50]), chance.choice([0, 0, 1e-4, 0.02])
+        for sign, side in zip((1, -1), sides, strict=True):
+            if run := side.run(thresholds, tolerance, tail, WorkBudget(), 2e6):
+                assert (sign * excess(run, truth)).min() >= -run.error - 1e-12
+                assert tail or run.error < 1e-7
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_each_side_holds_whatever_its_slices_blocks_and_tails(seed):
+    check_both_sides(seed)
+
+
+def bridge(durations):
+    pairs = [(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)]
+    return [Arc(*pair, duration) for pair, duration in zip(pairs, durations, strict=True)]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_fine_slices_are_exact(seed):
+    chance = random.Random(seed)
+    arcs = bridge([whole_law(chance, 9) for _ in range(5)])
+    sides, loops = machines(arcs)
+    for side in sides:
+        run = side.run(np.full(loops, 1e-15), 0, 0, WorkBudget(), 1e9)
+        assert np.abs(excess(run, exact_cdf(arcs))).max() < 1e-12
+
+
+def test_a_transform_errs_by_less_than_its_charge():
+    generator = np.random.default_rng(0)
+    laws = [finite(Atoms(np.arange(6000.0), generator.dirichlet([1] * 6000))) for _ in range(2)]
+    group = shared_group(Sum(0, 2e4, 0, 1, tuple(laws)), 1)
+    rows = {law: Row(0, law.atoms.masses) for law in laws}
+    run = Machine(group, rows, True, new_store()).run(np.zeros(0), 0, 0, WorkBudget(), 1e9)
+    truth = np.convolve(*(law.atoms.masses.astype(np.longdouble) for law in laws))
+    assert 0 < np.abs(run.row().masses - truth).sum() <= run.error < 1e-9
+    assert run.work < 6000**2 * tuning.COMPILED_PRODUCT / 2
+
+
+def test_a_run_heeds_its_own_limit_and_the_budget():
+    chance = random.Random(0)
+    (side, _), loops = machines(bridge([whole_law(chance, 50) for _ in range(5)]))
+    thresholds = np.full(loops, 1e-9)
+    assert side.run(thresholds, 0, 0, WorkBudget(), 100) is None
+    with pytest.raises(BudgetSpentError):
+        side.run(thresholds, 0, 0, WorkBudget(100), 1e9)
