@@ -55,6 +55,20 @@ def test_a_string_keeps_its_case_unless_it_is_printed_bare(argument, status):
     assert lisp("", "(nil) nil", '(!do "Big")', f"(!do {argument})").status == status
 
 
+def test_a_keyword_may_be_printed_bare():
+    assert lisp("", "", "(!do :fast)", "(!do fast)").status == "valid"
+
+
+def test_other_tasks_may_cut_in_after_a_subtask_without_actions():
+    items = "(:operator (!spoil) () ((p)) ()) (:method (none) () ())"
+    for subtasks, tasks in (
+        (":unordered (!a) (none)", ":unordered (m) (!spoil)"),
+        ("(none) (!a)", ":unordered (:immediate m) (!spoil)"),
+    ):
+        method = f"(:method (m) ((p)) ({subtasks}))"
+        assert lisp(items + method, "(p)", tasks, "(!spoil) (!a)").status == "valid"
+
+
 def test_each_planner_has_its_order_of_immediate_tasks():
     tasks = ":unordered (:immediate !a) (:immediate !b)"
     assert statuses("", "", tasks, "(!b) (!a)") == ["invalid"] * 3

@@ -12,7 +12,7 @@ from planspan.planning.logic.backtracking import ExhaustedError, UnevaluableErro
 from planspan.planning.logic.diagnosis import missing
 from planspan.planning.logic.proving import Proof
 from planspan.planning.logic.unification import Bindings
-from planspan.planning.spelling import as_meant, with_quote_marks
+from planspan.planning.spelling import as_meant, with_marks
 from planspan.reading.domains.definitions import (
     Domain,
     First,
@@ -52,7 +52,7 @@ def _variants(
 ) -> Iterator[tuple[PrintedPlan, Domain]]:
     """The plan and the domain as written, then as the planner may have taken them."""
     yield plan, domain
-    yield from ((quoted, domain) for quoted in with_quote_marks(plan, domain, problem))
+    yield from ((marked, domain) for marked in with_marks(plan, domain, problem))
     # Running unordered tasks in order allows nothing new, unless one of them is immediate.
     branches = (b for same in domain.methods.values() for method in same for b in method.branches)
     if any(branch.as_run for branch in branches) and any(

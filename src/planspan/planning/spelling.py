@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import islice, product
 
 from planspan.core.printed import Decomposition, PrintedPlan
@@ -11,7 +12,7 @@ from planspan.planning.htn.tree_walks import bottom_up
 from planspan.planning.logic.patterns import Rounded
 from planspan.reading.domains.definitions import Domain, Problem, words_in
 
-# How many ways to put quote marks back are tried. Each costs a whole check.
+# How many ways to put quote marks and colons back are tried. Each costs a whole check.
 MAX_SPELLINGS = 8
 
 
@@ -30,20 +31,24 @@ def as_meant(plan: PrintedPlan, domain: Domain, problem: Problem) -> PrintedPlan
     return _respelled(plan, meant)
 
 
-def with_quote_marks(plan: PrintedPlan, domain: Domain, problem: Problem) -> Iterator[PrintedPlan]:
-    """The other plans that print like this one. SHOP3's commands print a string as a bare word."""
+def with_marks(plan: PrintedPlan, domain: Domain, problem: Problem) -> Iterator[PrintedPlan]:
+    """The other plans that print like this one. SHOP3's commands print `"s"` and `:s` as `s`."""
     printed = dict.fromkeys(words_in([action.arguments for action in plan.actions]))
     if domain.language != "lisp" or any(isinstance(word, LispString) for word in printed):
         return
     meanings: dict[str, list[Term]] = {}
     for word in dict.fromkeys(words_in((domain, problem))):
-        if str(word) in printed:
-            meanings.setdefault(str(word), []).append(word)
+        bare = str(word) if isinstance(word, LispString) else word.removeprefix(":")
+        if bare in printed:
+            meanings.setdefault(bare, []).append(word)
     for choice in islice(product(*meanings.values()), MAX_SPELLINGS):
-        if (chosen := dict[Term, Term](zip(meanings, choice, strict=True))) and any(
-            isinstance(word, LispString) for word in choice
-        ):
-            yield _respelled(plan, lambda atom, chosen=chosen: chosen.get(atom, atom))
+        chosen = dict[Term, Term](zip(meanings, choice, strict=True))
+        if any(bare != word for bare, word in chosen.items()):
+            yield _respelled(plan, partial(_looked_up, chosen))
+
+
+def _looked_up(meanings: dict[Term, Term], atom: Term) -> Term:
+    return meanings.get(atom, atom)
 
 
 def _respelled(plan: PrintedPlan, change: Callable[[Term], Term]) -> PrintedPlan:

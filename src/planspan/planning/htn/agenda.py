@@ -138,6 +138,10 @@ class Agenda:
         is_due = not all(self._lookahead.may_be_empty(self.pattern(item)) for item in urgent)
         return urgent if is_due else first
 
+    def may_begin_empty(self, frame: Frame) -> bool:
+        first = (item for item in frame.items if not item.predecessors)
+        return any(self._lookahead.may_be_empty(self.pattern(item)) for item in first)
+
     def has_rival(self, item: Item) -> bool:
         """Whether an immediate subtask is ready, other than this one."""
         return any(entry[0] == _IMMEDIATE and entry[-1] is not item for entry in self.ready[:2])

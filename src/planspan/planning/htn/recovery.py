@@ -54,6 +54,7 @@ class _Path(NamedTuple):
     task: Term
     end: int
     outer: "_Path | None"
+    is_immediate: bool = False
 
 
 class Search(Backtracker):
@@ -62,8 +63,9 @@ class Search(Backtracker):
     `deepest` is the furthest action reached, and `refused` the last printed task there to which
     no method applied. Of the top-level tasks, `achieved` holds those ever done.
 
-    The search `met_rivals` if it ever took a task while another, immediate one was ready. What it
-    found `is_loose` if it did so on the way there, or dated a SHOP method back to an earlier state.
+    What it finds `is_loose` if it took a task while another, immediate one was ready, or dated a
+    SHOP method back to an earlier state. Once it has `met_rivals` of immediate tasks, its failure
+    proves nothing.
     """
 
     def __init__(self, question: Question, patience: float = math.inf) -> None:
@@ -200,13 +202,18 @@ class Search(Backtracker):
             printed = descents[position].begun[level]
             if not self._bindings.unify(item.task, opened(printed.task)):
                 return
-        path = _Path(self._agenda.pattern(item), item.end, path)
+        is_immediate = item.immediate or bool(path and path.is_immediate)
+        path = _Path(self._agenda.pattern(item), item.end, path, is_immediate)
         if not printed and self._is_circling(path):
             return
         earliest = item.since if self._allows_early else position
         for frame in self._frames(item, earliest, position, item.end, printed):
-            if frame.checked < position and self._world.domain.is_shop:
-                self.trail.set(self, "_owes_empty", True)
+            if self._world.domain.is_shop and (self._allows_early or is_immediate):
+                is_early = self._owes_empty or frame.checked < position
+                may_pause = self._agenda.may_begin_empty(frame)
+                self.trail.set(self, "_owes_empty", is_early and not may_pause)
+                # A subtask without actions is start enough, and other tasks may then cut in.
+                self.met_rivals |= is_immediate and may_pause
             for each in self._reachable(iter(self._agenda.openers(frame)), frame):
                 yield self._enter(each, position, level + 1, path)
 
@@ -258,7 +265,6 @@ class Search(Backtracker):
                 reached.append(True)
                 yield then()
 
-        self.trail.set(self, "_owes_empty", False)
         for printed in self._printed_as(item):
             reached.clear()
             for frame in self._frames(item, item.since, position, position, printed):
