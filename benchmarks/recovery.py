@@ -1,7 +1,7 @@
 """Hierarchy recovery on every JSHOP2 plan of the corpus, beside the time to analyze that plan.
 
 Run as `python -m benchmarks.recovery [CORPUS]`. The target for each plan is 10 times its own
-analysis time or 2 seconds, whichever is longer.
+analysis time or 2 seconds, whichever is longer. Then the verdict on each IPC-2020 plan.
 """
 
 import sys
@@ -27,6 +27,19 @@ def measure(plan: Path, domain: Path) -> tuple[int, float, float]:
     return flat.timed_actions, analyzed - start, time.perf_counter() - analyzed
 
 
+def competition(folder: Path) -> None:
+    """Prints each plan's verdict and its CPU seconds. A plan is valid unless its name says not."""
+    right, seconds = 0, []
+    for plan in sorted(folder.glob("*/*.plan")):
+        problem = plan.with_name(f"{plan.name.split('.')[0]}.hddl")
+        start = time.process_time()
+        (found,) = planspan.validate(plan, domain=plan.parent / "domain.hddl", problem=problem)
+        seconds.append(time.process_time() - start)
+        right += found.status == ("invalid" if "invalid" in plan.name else "valid")
+        print(f"{plan.relative_to(folder)!s:<52}{found.status:<10}{seconds[-1]:>8.2f}", flush=True)
+    print(f"{right} of {len(seconds)} right in {sum(seconds):.1f} s; at most {max(seconds):.1f} s")
+
+
 def main() -> None:
     corpus = Path(sys.argv[1]) if len(sys.argv) > 1 else _CORPUS
     plans = [*sorted(corpus.glob("ipc2000/*.plan")), *sorted(corpus.glob("random/*.plan"))]
@@ -40,6 +53,7 @@ def main() -> None:
         slowest = max(slowest, recovery)
         print(f"{plan.stem:<20}{actions:>8}{analysis:>12.3f}{recovery:>12.3f}", flush=True)
     print(f"{met} of {len(plans)} within the target; the slowest recovery took {slowest:.2f} s")
+    competition(corpus / "ipc2020")
 
 
 if __name__ == "__main__":

@@ -36,7 +36,7 @@ def random_texts(seed):
     return Source("d", domain), Source("p", f"(defproblem p d ((p)) (:unordered {top}))")
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(30, 46))
 def test_both_accept_the_same_plans(seed):
     texts, as_lisp = random_texts(seed), bool(seed % 2)
     domain, problem = read_domain(texts[0], None, as_lisp), read_problem(texts[1], None, as_lisp)

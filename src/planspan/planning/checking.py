@@ -42,7 +42,9 @@ def check(plan: PrintedPlan, domain: Domain, problem: Problem) -> Finding:
         if finding.doubts or any(isinstance(part, First) for part in parts_of(variant)):
             hoped = _attempt(meant, variant, problem, assumes=True)
             if hoped.runs and (doubts := hoped.doubts or finding.doubts):
-                cause = f"{_dependence(doubts[0], domain)}; if that suits the plan, it is valid"
+                cause = (
+                    f"{_dependence(doubts[0], domain)}; the plan is valid, assuming that suits it"
+                )
                 findings.append(replace(hoped, status="undecided", cause=cause, doubts=doubts))
     return max(findings, key=lambda each: each.merit)
 

@@ -15,7 +15,7 @@ from planspan.planning.execution.footprints import footprint
 from planspan.planning.execution.replay import Replay, commit, initial_replay
 from planspan.planning.findings import Finding, given_up, stuck
 from planspan.planning.htn.agenda import Frame
-from planspan.planning.htn.emulation import Emulation, Guide
+from planspan.planning.htn.emulation import Emulation
 from planspan.planning.htn.fitting import fitted
 from planspan.planning.htn.found_decomposition import (
     early_tasks,
@@ -23,6 +23,7 @@ from planspan.planning.htn.found_decomposition import (
     tree_of,
     without_steps,
 )
+from planspan.planning.htn.guides import Guide
 from planspan.planning.htn.left_recursion import left_recursive_again, without_left_recursion
 from planspan.planning.htn.lookahead import Lookahead
 from planspan.planning.htn.recovery import Question, Search
@@ -93,7 +94,7 @@ def _recovered(
     """What the quick search finds, unless it gives up."""
     actions, domain, bindings = question.actions, run.world.domain, run.world.bindings
     search, mark, root = Search(question, patience), bindings.mark(), None
-    printed = plan.hierarchy
+    printed, guide, unconfirmed = plan.hierarchy, None, None
     try:
         # SHOP3's trees mix up equal tasks of different branches, so only its plan must be right.
         if printed and not (domain.is_shop and fitted(printed, actions, domain, None).misfits):
@@ -104,16 +105,21 @@ def _recovered(
         if not root:
             search = Search(question, patience)
             root = search.run()
-        if root and not search.is_loose:
-            return _valid(root, actions, run, as_printed), search
         if not root and not search.met_rivals:
             finding = stuck(_NO_DECOMPOSITION, search.deepest, actions)
             return replace(finding, doubts=tuple(search.doubts)), search
-        guide = root and Guide(tree_of(root, actions, bindings), early_tasks(root, bindings))
+        if root:
+            found = _valid(root, actions, run, as_printed)
+            if not search.is_loose:
+                return found, search
+            assert found.tree
+            guide = Guide(found.tree, early_tasks(root, bindings))
+            cause = "its tasks fit, but the search gave up on whether SHOP takes them in this order"
+            unconfirmed = replace(found, status="undecided", cause=cause)
         bindings.undo(mark)
         return _emulated(plan, domain, problem, bindings, hides=False, likely=guide), search
     except ExhaustedError:
-        return None, search
+        return unconfirmed, search
     finally:
         bindings.undo(mark)
 
@@ -125,8 +131,8 @@ def _wrong_tree(
     for node in fitted(printed, actions, domain, None).misnamed:
         wrong = f"method '{node.method}' does not yield the subtasks of {term_text(node.task)}"
         return Finding("invalid", f"{cause}: {wrong}")
-    if (node := search.refused) and node.method:
-        cause += f", at method '{node.method}' for {term_text(node.task)}"
+    if (refused := search.refused) and refused.method:
+        cause += f", at method '{refused.method}' for {term_text(refused.task)}"
     return replace(stuck(cause, search.deepest, actions), doubts=tuple(search.doubts))
 
 

@@ -158,7 +158,8 @@ def setting_of(
         ):
             finding, domain, problem = second, other, its_problem
     if finding.tree and plan.hierarchy and not finding.as_printed:
-        warnings.append("the plan is valid, but not by the task tree printed with it")
+        verdict = "is valid" if finding.status == "valid" else "may be valid"
+        warnings.append(f"the plan {verdict}, but not by the task tree printed with it")
     costs = finding.costs or fixed_costs(plan.actions, domain)
     return Setting(_with_costs(plan, costs), domain, problem, finding, warnings)
 

@@ -1,3 +1,3 @@
-"""Running a plan's actions, and which facts each reads and writes.
+"""Running a plan's actions, and what each reads, writes and costs.
 It may import `logic` and what that may.
 """

@@ -10,11 +10,11 @@ nothing and grows until the search is complete.
 """
 
 from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from planspan.core.printed import Action, Decomposition
+from planspan.core.printed import Action
 from planspan.core.terms import Term
 from planspan.planning.execution.effects import (
     Outcome,
@@ -26,10 +26,10 @@ from planspan.planning.execution.footprints import NO_OPERATION, Footprint, oper
 from planspan.planning.execution.replay import outcomes
 from planspan.planning.htn.agenda import Agenda, Frame, Item
 from planspan.planning.htn.dead_ends import DeadEnds
+from planspan.planning.htn.guides import Guide
 from planspan.planning.htn.immediacy import Immediacy
 from planspan.planning.htn.lookahead import Lookahead, is_done_by, operator_name
 from planspan.planning.htn.reductions import Reducer
-from planspan.planning.htn.tree_walks import parents_in
 from planspan.planning.logic.backtracking import (
     SOLVED,
     Backtracker,
@@ -38,21 +38,13 @@ from planspan.planning.logic.backtracking import (
     MalformedError,
 )
 from planspan.planning.logic.fact_order import written_predicates
-from planspan.planning.logic.patterns import overlap
 from planspan.planning.logic.proving import Proof, World
 from planspan.planning.logic.state import State
-from planspan.planning.logic.unification import Bindings, blanked, opened
+from planspan.planning.logic.unification import Bindings, blanked
 from planspan.reading.domains.definitions import Domain, Problem
 
 # How often the search may stall at one action. More seldom helps, and each wait is twice as long.
 _MOST_STALLS = 2
-
-
-class Guide(NamedTuple):
-    """The `tree` to keep to, and the tasks that may have to begin `early`, each with its turn."""
-
-    tree: Decomposition
-    early: frozenset[tuple[int, Term]]
 
 
 class Step(NamedTuple):
@@ -73,7 +65,10 @@ class _Turn:
 
 
 class _Run(NamedTuple):
-    """Steps that follow from each other. `fresh` are the tasks that they have made ready."""
+    """Steps that follow from each other. `fresh` are the tasks that they have made ready.
+
+    A run `is_silent` once a step of it has been, and `may_stop` if breaking it off is free.
+    """
 
     turn: _Turn
     allowance: int
@@ -109,9 +104,8 @@ class Emulation(Backtracker):
         self._reducer = Reducer(self._world, self._lookahead, self.doubts)
         self._protections = Counter[Term]()
         self._stalls = Counter[int]()
+        self._stalls_at = 0
         self._guide = guide
-        self._parents = parents_in(guide.tree) if guide else {}
-        self._matched: set[Decomposition] = set()
 
     def run(self, patience: int) -> Frame | None:
         """The root of the first decomposition found. Raises `ExhaustedError` if it gives up.
@@ -194,7 +188,8 @@ class Emulation(Backtracker):
         fresh = [item for item in run.fresh if item.result is None]
         # What is sure to be silent goes first, as it would otherwise pile up.
         eager = [item for item in fresh if run.is_silent or self._is_hidden(item)]
-        hinted = [item for item in self._early(turn.position) if item not in eager]
+        expected = self._guide.expected(turn.position, agenda) if self._guide else ()
+        hinted = [item for item in expected if item not in eager]
         yield from (self._do(item, run._replace(fresh=())) for item in eager)
         yield from (self._do(item, run._replace(fresh=(), may_stop=True)) for item in hinted)
         allowance = run.allowance - (not run.may_stop)
@@ -205,12 +200,6 @@ class Emulation(Backtracker):
             if item not in eager and item not in hinted:
                 may_stop = is_over or item in fresh
                 yield self._do(item, _Run(turn, allowance, (), run.is_silent, may_stop))
-
-    def _early(self, position: int) -> Iterator[Item]:
-        if self._guide and self._guide.early:
-            for item in self._agenda.candidates(position):
-                if (position, self._agenda.pattern(item)) in self._guide.early:
-                    yield item
 
     def _is_hidden(self, item: Item) -> bool:
         return self._lookahead.is_hidden(self._agenda.pattern(item))
@@ -257,7 +246,8 @@ class Emulation(Backtracker):
             action = self._actions[position]
         else:
             return
-        if not is_hidden and not self._keeps_to_guide(item, position):
+        guide = None if is_hidden else self._guide
+        if guide and not guide.allows(item, position, self._agenda, bindings):
             return
         ways = (
             (operator, scope)
@@ -279,20 +269,6 @@ class Emulation(Backtracker):
         self.trail.set(self, "_protections", protections_after(outcome, self._protections))
         self.steps.append(Step(action, outcome, is_hidden))
         self.trail.on_undo(self.steps.pop)
-
-    def _keeps_to_guide(self, item: Item, position: int) -> bool:
-        """Whether the tasks above the item are those that the guide has above this action."""
-        if not self._guide:
-            return True
-        frame, node = item.frame, self._parents.get(position, self._guide.tree)
-        while not frame.printed and frame.parent and node not in self._matched:
-            if not overlap(self._agenda.pattern(frame.parent), blanked(opened(node.task))):
-                return False
-            self.trail.set(frame, "printed", node)
-            self._matched.add(node)
-            self.trail.on_undo(self._matched.remove, node)
-            frame, node = frame.parent.frame, self._parents.get(node, node)
-        return frame.printed is node
 
     def _complete(self, frame: Frame, run: _Run) -> Choices:
         """Ends a method that has no subtasks."""
