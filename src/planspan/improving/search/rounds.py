@@ -17,7 +17,7 @@ from planspan.improving.search.timing import Clocks
 _KNEE = 100
 _WORK_AT_KNEE = 7 * SECOND
 _LEAST_WORK = 0.5 * SECOND
-_MOST_WORK = 24 * SECOND
+_MOST_WORK = 20 * SECOND
 
 # The annealing rounds: the standard deviations added to each mean, the heat, and the share of the
 # work. A tight deadline may favour a gamble, and a high quantile the safe way.
