@@ -48,11 +48,24 @@ CALLS = {
         "budget=1.0, scenarios=None"
     ),
 }
+# Calls as they have grown. Those above must keep working too.
+GROWN_CALLS = {
+    "graph": "durations, after=None, release=None",
+    "improve": (
+        "path=None, *, domain, problem, model='logistics', order=None, problem_name=None, "
+        "spread=None, deadline=None, quantile=0.95, epsilon=0.001, method='auto', budget=1.0, "
+        "seed=0"
+    ),
+    "load": "path, *, spread=None",
+    "rank": "plans, deadline=None, *, quantile=None, time_unit=None",
+    "Monitor": "plan, deadline, threshold, *, start=None, overrun=None",
+}
 ATTRIBUTES = {
     "Explanation": (
         "actions best_action best_vehicle confidence deadline guaranteed margin probability "
         "runs speedup time_unit vehicles"
     ),
+    "Improvement": "after before best changes given improved interrupted text warnings",
     "Influence": "critical critical_time gain name saving step",
     "Interval": "lower upper",
     "InvalidPlanError": "summary",
@@ -93,6 +106,21 @@ OPTIONS = {
     "show": "--tree --timelines --model --problem --domain --problem-name --order",
     "model init": "--domain --output -o --force",
 }
+GROWN_OPTIONS = {
+    "analyze": "--quantile --spread --time-unit --speedup",
+    "rank": "--quantile --spread --time-unit --speedup",
+    "batch": "-o --quantile --spread --time-unit --worker-wait",
+    "monitor": "--keep-going --start --overrun --quantile --spread --time-unit",
+    "show": "--spread --time-unit",
+    "improve": (
+        "--domain --problem --output -o --force --deadline --quantile --threshold --model "
+        "--spread --time-unit --problem-name --order --epsilon --method --focus --budget --seed "
+        "--runs --confidence --cdf --explain --speedup --plot --report --json"
+    ),
+    "model fit": (
+        "--model --problem --problem-name --log-unit --date-order --time-zone --output -o --force"
+    ),
+}
 MODEL_1 = """
 extends = "logistics"
 time_unit = "min"
@@ -132,14 +160,22 @@ def _scratch(tmp_path, monkeypatch):
 
 
 def test_every_public_name_is_listed_here():
-    assert set(planspan.__all__) == {*CALLS, *ATTRIBUTES}
+    assert set(planspan.__all__) == {*CALLS, *GROWN_CALLS, *ATTRIBUTES}
 
 
-@pytest.mark.parametrize("name", CALLS)
-def test_arguments(name):
-    signature = inspect.signature(getattr(planspan, name))
-    bare = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
-    assert str(inspect.Signature(bare)).startswith(f"({CALLS[name]}")
+@pytest.mark.parametrize(("name", "call"), [*CALLS.items(), *GROWN_CALLS.items()])
+def test_arguments(name, call):
+    """Each keeps its name, kind, position and default, and whatever was added is optional."""
+    pinned = inspect.signature(eval(f"lambda {call}: None")).parameters
+    actual = inspect.signature(getattr(planspan, name)).parameters
+    positional = [key for key, each in pinned.items() if each.kind is not each.KEYWORD_ONLY]
+    assert list(actual)[: len(positional)] == positional
+    for key, each in pinned.items():
+        assert actual[key].kind == each.kind
+        assert each.default is each.empty or actual[key].default == each.default
+    assert [
+        key for key in actual if key not in pinned and actual[key].default is actual[key].empty
+    ] == []
 
 
 @pytest.mark.parametrize("name", ATTRIBUTES)
@@ -148,9 +184,9 @@ def test_attributes(name):
     assert set(ATTRIBUTES[name].split()) <= set(dir(kind))
 
 
-@pytest.mark.parametrize("command", OPTIONS)
-def test_options(command):
-    assert set(OPTIONS[command].split()) <= set(re.findall(r"-[\w-]+", run(command, "-h").stdout))
+@pytest.mark.parametrize(("command", "options"), [*OPTIONS.items(), *GROWN_OPTIONS.items()])
+def test_options(command, options):
+    assert set(options.split()) <= set(re.findall(r"-[\w-]+", run(command, "-h").stdout))
 
 
 @pytest.mark.parametrize(
