@@ -7,7 +7,7 @@ from typer import Context
 from planspan.cli.shared.unused import warn_unused_by_plans
 from planspan.core.errors import PlanspanError
 from planspan.core.plans import Plan
-from planspan.loading import Rejected
+from planspan.pipeline import Rejected
 from planspan.reading.plans import read_plans
 from planspan.reading.task_files import is_task_file
 from planspan.reading.text import Source, read_source

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from importlib.metadata import version
 
 from planspan.core.plans import Plan
-from planspan.loading import Rejected
+from planspan.pipeline import Rejected
 from planspan.reading.text import Source
 from planspan.scoring.inputs.arguments import Accuracy, Inputs
 from planspan.scoring.inputs.pairing import Paired

@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass, replace
 from planspan.core.duration_model import Model
 from planspan.core.plans import Plan
 from planspan.core.results import Method, Result
-from planspan.loading import Rejected, load_each
 from planspan.ordering.rules import parse_order
+from planspan.pipeline import Rejected, load_each
 from planspan.reading.models.model_files import read_model
 from planspan.reading.text import Source, read_source
 from planspan.scoring.evaluation import evaluate

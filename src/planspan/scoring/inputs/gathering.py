@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from planspan.core.errors import NotAPlanError, PlanspanError
 from planspan.core.plans import Plan
-from planspan.loading import Rejected
+from planspan.pipeline import Rejected
 from planspan.reading.text import read_source
 from planspan.scoring.inputs.arguments import Inputs
 from planspan.scoring.inputs.pairing import Pairing
