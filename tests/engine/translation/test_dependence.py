@@ -19,7 +19,7 @@ from planspan import (
     uniform,
 )
 from planspan.core.scenarios import scenario_tables
-from planspan.engine.pmf import enclosures
+from planspan.engine.accounting import tuning
 from tests.engine.cases import (
     awkward_durations,
     crossed,
@@ -90,7 +90,7 @@ def test_a_mixture_with_too_many_steps_is_coarsened_outward(monkeypatch):
         given("sky", {"dry": uniform(1, n**0.5, 6), "wet": uniform(1, n, 6)}) for n in (2, 3, 5)
     ]
     tree = sequence(*legs)
-    monkeypatch.setattr(enclosures, "_MIXTURE_STEPS", 0)
+    monkeypatch.setattr(tuning, "MIXTURE_STEPS", 0)
     result = evaluate(tree, 0.5, scenarios=SCENARIOS)
     assert_encloses(result, exact_law(tree, scenario_tables(SCENARIOS)))
     assert 0.001 < result.width <= 0.5
