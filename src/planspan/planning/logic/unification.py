@@ -47,11 +47,14 @@ class Bindings(Trail):
     def build(self, template: Template, scope: Scope) -> Open:
         """The template with its variables' values filled in and its calls evaluated."""
         if isinstance(template, str):
-            if not template.startswith("?"):
+            if template[:1] != "?":
                 return template
-            if template not in scope:
-                scope[template] = Variable()
-            return self.resolve(scope[template])
+            variable = scope.get(template) or scope.setdefault(template, Variable())
+            value = variable.value
+            # Nearly every variable is unbound or names an object, and this is the hottest path.
+            if value is None or type(value) is str:
+                return variable if value is None else value
+            return self.resolve(variable)
         if isinstance(template, tuple):
             return _spliced(tuple([self.build(item, scope) for item in template]))
         if not isinstance(template, Call):
@@ -87,6 +90,8 @@ class Bindings(Trail):
 
     def unify(self, one: Open, other: Open) -> bool:
         """Binds variables to make the terms equal. A failure may leave some to be undone."""
+        if type(one) is str and type(other) is str:
+            return one == other
         one, other = _value(one), _value(other)
         if one is other:
             return True
