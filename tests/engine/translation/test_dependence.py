@@ -91,6 +91,7 @@ def test_a_mixture_with_too_many_steps_is_coarsened_outward(monkeypatch):
     ]
     tree = sequence(*legs)
     monkeypatch.setattr(tuning, "MIXTURE_STEPS", 0)
+    monkeypatch.setattr(tuning, "TARGETS", (0.5, *tuning.TARGETS))  # a first round that coarsens
     result = evaluate(tree, 0.5, scenarios=SCENARIOS)
     assert_encloses(result, exact_law(tree, scenario_tables(SCENARIOS)))
     assert 0.001 < result.width <= 0.5
