@@ -21,11 +21,24 @@ class Overflowing(stats.rv_continuous):
         return 1 - self._sf(time)
 
 
+class Subtracting(stats.rv_continuous):
+    """A normal law around 30 whose `sf` is `1 - cdf`, as that of many SciPy laws is."""
+
+    def _cdf(self, time):
+        return stats.norm.cdf(time - 30)
+
+    def _pdf(self, time):
+        return stats.norm.pdf(time - 30)
+
+    def _stats(self):
+        return 30, 1, 0, 0
+
+
 WITH_A_MEAN = {
     "sf goes negative": stats.mielke(4, 2),
     "sf drops to 0": stats.fisk(3),
     "sf drops to 0, shifted": stats.kappa3(2.5, loc=1000, scale=0.3),
-    "light, sf drops to 0": stats.rice(30),
+    "light, sf drops to 0": Subtracting(a=0, name="subtracting")(),
     "barely a mean": stats.genpareto(0.9),
     "barely a mean, shifted": stats.lomax(1.05, loc=1000, scale=0.3),
     "steep": stats.weibull_min(200),
