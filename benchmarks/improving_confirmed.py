@@ -14,7 +14,7 @@ from unified_planning.engines import SequentialPlanValidator, TimeTriggeredPlanV
 from unified_planning.io import PDDLReader
 
 _CORPUS = Path(__file__).resolve().parents[2] / "shared" / "corpus"
-_STEP = re.compile(r"^(?:[\d.]+: *)?\([^()]*\)(?: *\[[\d.]+\])?", re.MULTILINE)
+_STEP = re.compile(r"^((?:[\d.]+: *)?(\([^()]*\))(?: *\[[\d.]+\])?)", re.MULTILINE)
 
 
 def verdicts(given: Path, best: Path) -> str:
@@ -24,12 +24,16 @@ def verdicts(given: Path, best: Path) -> str:
     validator.skip_checks = True
     try:
         problem = reader.parse_problem(*map(str, files))
-        steps = ("\n".join(_STEP.findall(plan.read_text().lower())) for plan in (given, best))
-        plans = [reader.parse_plan_string(problem, text) for text in steps]
+        plans = [reader.parse_plan_string(problem, _steps(p, is_temporal)) for p in (given, best)]
         before, after = (validator.validate(problem, plan).status.name for plan in plans)
     except Exception as error:  # its parser has no one class of error
-        return f"not read: {str(error).splitlines()[0]:.50}"
+        return f"not read: {error!r:.60}"
     return f"given {before}, best {after}"
+
+
+def _steps(plan: Path, with_times: bool) -> str:
+    found = _STEP.findall(plan.read_text().lower())
+    return "\n".join(stamped if with_times else call for stamped, call in found)
 
 
 def main() -> None:
