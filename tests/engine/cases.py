@@ -96,6 +96,9 @@ def regime(name):
             patch.setattr(tuning, "TARGETS", (0.9, 0.1, *tuning.TARGETS))
             patch.setattr(tuning, "ROUND_WORK", 1e6)
         if name in ("grid", "compiled"):
+            # Heavy atoms are hidden, so a grid would otherwise grow to its limit to part them.
+            patch.setattr(tree_bounds, "MAX_CELLS", 20_000)
+            patch.setattr(tuning, "MOST_SUBNETWORK_CELLS", 1e6)
             for module in (tree_bounds, subnetwork_solver):
                 patch.setattr(module, "summaries", _without_peaks(module.summaries))
         if name == "compiled":

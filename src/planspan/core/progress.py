@@ -1,5 +1,6 @@
 """Watching an evaluation as it narrows, and keeping what it reached when Ctrl-C ends it."""
 
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -10,6 +11,8 @@ from planspan.core.results import Result
 Watcher: TypeAlias = Callable[[float], None]
 
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+# Set while the engine compiles its kernels, which it does once after it is installed.
+compiling = threading.Event()
 
 
 class Interrupted(KeyboardInterrupt):

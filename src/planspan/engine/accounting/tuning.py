@@ -9,7 +9,7 @@ Work is counted in units of about one array cell in one NumPy operation, some 40
 # The schedule
 
 # The work that a budget of 1 allows: a wait of some ten seconds.
-DEFAULT_WORK = 3e8
+DEFAULT_WORK = 2.5e8
 # A larger plan is allowed this for each task in each scenario, which pays for a first round.
 WORK_PER_TASK = 3e4
 # Even a budget of 0 allows this, a fraction of a second, so that a small graph gets a bound.
@@ -34,6 +34,8 @@ COARSENING_SHARE, MIXTURE_STEPS = 0.02, 2_000_000
 CHARGE_MARGIN = 1.01
 # Each round aims a little below what it needs, since just missing costs another round.
 AIM = 0.92
+# Slices cost so steeply that aiming closer is worth a round now and then.
+CLOSE_AIM = 0.96
 
 # A rare value is cut as an outlier when it is this many times the next lower one.
 OUTLIER = 4
@@ -215,6 +217,8 @@ SHIFT_WORK, MAXIMUM_WORK = 1 / 8, 1 / 4
 
 # Up to this work NumPy is done before Numba has loaded. It is tried if it should come this near.
 NUMPY_WORK, NUMPY_REACH = 4e6, 1.5
+# Its slices come in whole steps, so a second try aims at this share of the gap.
+NUMPY_AIM = 0.7
 # A first bound, ahead of the compiled rounds, gets this much.
 FIRST_BOUND_WORK = 3e5
 # Numba is not loaded unless the budget has this much left, about what loading it takes.
@@ -226,8 +230,10 @@ MOST_COMPILED_NODES = 5_000
 COMPILED_CANDIDATES, MOST_SLICES, MOST_DEFERRED, DEFERRING_WORK = 60, 4096, 4, 1.5
 # The first threshold, in deviations of the subnetwork: it gives a few slices at most.
 FIRST_THRESHOLD = 0.01
+# If that run proves dear, both its threshold and the work that it may take grow by this factor.
+FIRST_RETREAT = 1.7
 # Each run aims at this multiple of the last one's work, by a threshold lower within these limits.
-RUN_GROWTH, LEAST_STEP, MOST_STEP = 4, 1.1, 4
+RUN_GROWTH, LEAST_STEP, MOST_STEP = 4, 1.04, 4
 # The work is taken to grow at least as the threshold to minus this power.
 LEAST_POWER = 1.6
 # A run is given up at this multiple of the work that it aimed at, and made again less finely.
@@ -239,9 +245,11 @@ LEAST_THRESHOLD = 0.003
 # Runs cheaper than this cost no more than preparing them, which takes so many calls.
 CHEAP_RUN, RUN_CALLS = 6e5, 30
 # A loop counts as at least this share of the work, lest an idle one be sliced without end.
-LEAST_LOOP_SHARE = 1e-3
+LEAST_LOOP_SHARE = 0.02
+# A loop's share moves this far toward the one measured, since its work answers steeply.
+SHARE_DAMPING = 0.25
 # The loss that coarser blocks may cause in one step, as a share of the threshold.
-TOLERANCE_SHARE = 0.17
+TOLERANCE_SHARE = 0.25
 # Rows so many levels apart are merged. Further apart, the coarse one would grow too long.
 MERGED_LEVELS = 2
 # Later steps lose about this many blocks for each unit of the chance that two times share one.

@@ -1,5 +1,6 @@
 """Running a program: one side of a subnetwork, by the rules of `network.conditioning`."""
 
+import functools
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -9,7 +10,7 @@ from planspan.core.bands import Floats
 from planspan.engine.accounting import tuning
 from planspan.engine.accounting.work_budget import CALL, WorkBudget
 from planspan.engine.compiled.arithmetic import push_maximum, push_sums, shift_if_exact
-from planspan.engine.compiled.jit import entry, inlined
+from planspan.engine.compiled.jit import entry, first_call, inlined
 from planspan.engine.compiled.loops import begin_loop, end_case, lowest
 from planspan.engine.compiled.programs import (
     BEGIN,
@@ -19,6 +20,7 @@ from planspan.engine.compiled.programs import (
     SUM,
     USE,
     Program,
+    empty_program,
     program_of,
     restart,
 )
@@ -29,6 +31,7 @@ from planspan.engine.compiled.store import (
     alias,
     clear,
     load,
+    new_store,
     push_law,
     set_constant,
     unload,
@@ -68,6 +71,7 @@ class Machine:
     def __init__(
         self, group: SharedGroup, rows: Mapping[RandomTime, Row], is_late: bool, store: Store
     ) -> None:
+        ensure_compiled()
         self._store = store
         moments = {leaf: _moments(row) for leaf, row in rows.items()}
         self._program, places = program_of(group, moments)
@@ -102,6 +106,13 @@ class Machine:
         root, shares = program["length"] - 1, program["loops"]["work"][: len(thresholds)] / work
         budget.spend(tuning.RUN_CALLS * CALL)
         return Run(unload(store, root), float(store["laws"]["error"][root]), work, shares)
+
+
+@functools.cache
+def ensure_compiled() -> None:
+    """Load the kernels, compiling them if no earlier process has."""
+    with first_call():
+        _advance(new_store(), empty_program(), 0.0)
 
 
 def _moments(row: Row) -> tuple[float, float]:

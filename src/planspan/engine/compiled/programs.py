@@ -28,13 +28,11 @@ _INSTRUCTION = np.dtype(
         # What `sensitivities` estimates: moments, the chance to lie on the longest path, and for
         # a maximum the lead of its first part, that lead's variance, and that part's chance to win.
         *((name, "f8") for name in ("mean", "variance", "criticality", "lead", "spread", "wins")),
-        # The chances that its longest path holds the main use, or a side use, of a shared time.
-        *((name, "f8") for name in ("by_main", "by_side")),
     ]
 )
 _LOOP = np.dtype(
     [
-        *((name, "i8") for name in ("source", "begin", "end", "uses", "main")),
+        *((name, "i8") for name in ("source", "begin", "end", "main")),
         # `bodies[body:body_stop]` depends on the slice. The bits of `outer` name the loops on
         # whose slices this one depends.
         *((name, "i8") for name in ("body", "body_stop", "outer")),
@@ -50,6 +48,8 @@ _LOOP = np.dtype(
 )
 _SLICE = np.dtype([("start", "i8"), ("split", "i8"), ("gain", "f8")])
 _LOOPS = tuning.COMPILED_CANDIDATES
+# The uses of one shared time that the estimates tell apart.
+TOLD_USES = 4
 _PROGRAM = np.dtype(
     [
         ("length", "i8"),
@@ -64,6 +64,8 @@ _PROGRAM = np.dtype(
         ("slices", _SLICE, (_LOOPS, tuning.MOST_SLICES + 1)),
         # Estimates of each law's covariance with the standard score of each loop's own randomness.
         ("loadings", "f8", (MOST_LAWS, _LOOPS)),
+        # Estimates of the chance that each law's longest path holds each use of one shared time.
+        ("chances", "f8", (MOST_LAWS, TOLD_USES)),
     ]
 )
 Program: TypeAlias = Any
@@ -71,12 +73,16 @@ Program: TypeAlias = Any
 STALE = -1
 
 
+def empty_program() -> Program:
+    return np.zeros(1, _PROGRAM)[0]
+
+
 def program_of(
     group: SharedGroup, moments: Mapping[RandomTime, tuple[float, float]]
 ) -> tuple[Program, dict[RandomTime, int]]:
     """The program, whose last law is the root's, and the instruction of each leaf."""
-    numbers = {term: number for number, term in enumerate(group.scopes)}
-    program = np.zeros(1, _PROGRAM)[0]
+    numbers: dict[RandomTime, int] = {term: number for number, term in enumerate(group.scopes)}
+    program = empty_program()
     loops = program["loops"]
     waiting: dict[RandomTime, list[Shared]] = defaultdict(list)
     for term, scope in group.scopes.items():
@@ -119,11 +125,11 @@ def program_of(
     instructions, leaves = program["instructions"][: len(listed)], {t: places[t] for t in moments}
     instructions[["kind", "first", "second", "loop", "is_main"]] = listed
     instructions[["mean", "variance"]][[*leaves.values()]] = [*moments.values()]
-    used, bits, start = instructions["loop"][instructions["kind"] == USE], np.array(masks), 0
+    bits, start = np.array(masks), 0
     for number in numbers.values():
         body = np.flatnonzero(bits >> number & 1)
         program["bodies"][start : start + len(body)] = body
-        loops[["body", "body_stop", "uses"]][number] = start, start + len(body), sum(used == number)
+        loops[["body", "body_stop"]][number] = start, start + len(body)
         start += len(body)
     return program, leaves
 

@@ -1,13 +1,22 @@
 """How much each way to treat a shared time would lose, given the slices that enclose it.
 
-Every time is taken to be normal (Clark, 1961). These estimates choose slices and enter no bound.
+Every time is taken to be normal. These estimates choose slices and enter no bound.
 """
 
 import math
 
 from planspan.engine.accounting import tuning
 from planspan.engine.compiled.jit import kernel
-from planspan.engine.compiled.programs import BEGIN, LEAF, MAX, NO_LOOP, SUM, USE, Program
+from planspan.engine.compiled.programs import (
+    BEGIN,
+    LEAF,
+    MAX,
+    NO_LOOP,
+    SUM,
+    TOLD_USES,
+    USE,
+    Program,
+)
 
 _NORMAL_PEAK = 1 / math.sqrt(math.tau)
 # The variance of a time that is known to within one step.
@@ -88,32 +97,32 @@ def tie_densities(program: Program, number: int, is_late: bool) -> tuple[float, 
     A copy errs where two uses are about to tie. Deferring errs where a path with the time is
     about to tie with one without it.
     """
-    instructions, loop = program.instructions, program.loops[number]
-    variance, narrow, whole = instructions[loop.source].variance, 0.0, 0.0
+    instructions, loop, chances = program.instructions, program.loops[number], program.chances
+    variance, narrow, whole, uses = instructions[loop.source].variance, 0.0, 0.0, 0
     for index in range(loop.body, loop.body_stop):
-        own = instructions[program.bodies[index]]
-        first, second = instructions[own.first], instructions[own.second]
+        place = program.bodies[index]
+        own = instructions[place]
         if own.kind == USE and own.loop == number:
-            own.by_main = program.bodies[index] == loop.main
-            own.by_side = 1 - own.by_main
-        elif own.kind != BEGIN:
-            weight = own.wins if own.kind == MAX else 1.0
-            own.by_main = weight * first.by_main + (1 - own.wins) * second.by_main
-            own.by_side = weight * first.by_side + (1 - own.wins) * second.by_side
+            chances[place, uses % TOLD_USES], uses = 1.0, uses + 1
+        if own.kind == BEGIN or (own.kind == USE and own.loop == number):
+            continue
+        weight, left, right, common = own.wins if own.kind == MAX else 1.0, 0.0, 0.0, 0.0
+        for use in range(TOLD_USES):
+            first, second = chances[own.first, use], chances[own.second, use]
+            chances[place, use] = weight * first + (1 - own.wins) * second
+            left, right, common = left + first, right + second, common + min(first, second)
         if own.kind != MAX:
             continue
-        if is_late:
-            both = first.by_main * second.by_side + first.by_side * second.by_main
-            both += first.by_side * second.by_side * (loop.uses - 2) / (loop.uses - 1)
-            if both:
-                scale, added = own.criticality * both, both * variance
-                narrow += scale * _density(own.lead, own.spread + tuning.NARROW_SLICE * added)
-                whole += scale * _density(own.lead, own.spread + added)
-        else:
-            left, right = first.by_main + first.by_side, second.by_main + second.by_side
-            either = left + right - 2 * left * right
+        # Paths that hold the same use come through a later shared time, which has its own loop.
+        both = (left - common) * (right - common)
+        if not is_late:
+            either = left + right - 2 * (common + both)
             narrow += own.criticality * either / 2 * _density(own.lead, own.spread)
+        elif both:
+            scale, added = own.criticality * both, both * variance
+            narrow += scale * _density(own.lead, own.spread + tuning.NARROW_SLICE * added)
+            whole += scale * _density(own.lead, own.spread + added)
     for index in range(loop.body, loop.body_stop):
-        own = instructions[program.bodies[index]]
-        own.by_main = own.by_side = 0.0
+        for use in range(TOLD_USES):
+            chances[program.bodies[index], use] = 0.0
     return narrow, max(whole, narrow)

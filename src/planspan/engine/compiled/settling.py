@@ -1,5 +1,4 @@
-"""From pending rows to a law: merge them, cut their tails, and make their blocks as coarse as
-the tolerance allows."""
+"""From pending rows to a law: merge them, cut their tails, and coarsen their blocks."""
 
 from typing import Any
 

@@ -19,7 +19,7 @@ from planspan.engine.compiled.jit import inlined, kernel
 
 MOST_LAWS, MOST_ROWS = tuning.MOST_COMPILED_NODES + 2 * tuning.COMPILED_CANDIDATES, 48
 _MOST_PENDING = 1024
-_SCRATCH_CELLS, _LAW_CELLS, _LONGEST_TRANSFORM = 2**24, 2**25, 2**22
+_SCRATCH_CELLS, _LAW_CELLS, _LONGEST_TRANSFORM = 2**23, 2**24, 2**21
 
 # Masses `cells[offset : offset + size]`, for the blocks from `start` on.
 _ROW = np.dtype([(name, "i8") for name in ("key", "level", "start", "size", "offset")])
@@ -96,7 +96,8 @@ def unload(store: Store, law: int) -> list[Blocks]:
 @inlined
 def masses_of(store: Store, row: Any) -> Floats:
     store.touched += row.size
-    return store.cells[row.offset : row.offset + row.size]
+    masses: Floats = store.cells[row.offset : row.offset + row.size]
+    return masses
 
 
 @kernel
@@ -116,7 +117,8 @@ def scratch(store: Store, size: int) -> int:
 @inlined
 def zeros(store: Store, size: int) -> Floats:
     offset = scratch(store, size)
-    return store.cells[offset : offset + size]
+    cells: Floats = store.cells[offset : offset + size]
+    return cells
 
 
 @kernel

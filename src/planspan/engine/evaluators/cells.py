@@ -106,7 +106,10 @@ class CellAlgebra:
         return _gathered([*(mixture or {}).items(), *weighted])
 
     def lowest(self, law: Cells) -> Cells:
-        # Pending residuals may be negative, so they count toward the lowest value too.
+        """A constant that the law never falls below, so no path that takes it gets longer.
+
+        Pending residuals may be negative, so they count toward the lowest value too.
+        """
         return {(): Row(_least(law), np.ones(1))}
 
     def hidden(self, law: Cells) -> Cells:
@@ -121,6 +124,7 @@ class CellAlgebra:
         return {(residual,): Row(middle, np.ones(1))}
 
     def revealed(self, law: Cells, stand_in: Cells) -> Cells:
+        """Add the residual where the chosen path uses it: a real path's length, so it is early."""
         (hidden,) = stand_in
         rows: list[tuple[tuple[_Residual, ...], Row]] = []
         for key, row in law.items():

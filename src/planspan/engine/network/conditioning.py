@@ -1,9 +1,10 @@
-"""One side of an node-reduced subnetwork, by conditioning on slices of its shared times.
+"""One side of a node-reduced subnetwork, by conditioning on slices of its shared times.
 
-Within a slice the late side gives each use an independent copy. Path lengths rise with the shared
-term, so they are associated, and copies only raise their maximum (Dodin, 1985). The early side
-pins all uses but one to the slice's lowest value, or defers the term; both leave at most the
-length of a real path. A slice of one value loses nothing on either side.
+Within a slice the late side gives each use an independent copy. No path has two uses, so given all
+else a deadline is met when each use stays below some limit. One time does that with the least of
+those chances, and copies with their product, which is no more. The early side pins all uses but one
+to the slice's lowest value, or defers the time; both leave at most the length of a real path. A
+slice of one value loses nothing on either side.
 """
 
 import math
@@ -56,7 +57,7 @@ class Side(Generic[_Law]):
         budget: WorkBudget,
         most_work: float = math.inf,
     ) -> None:
-        self._tangle, self._algebra, self._is_late, self._budget = group, algebra, is_late, budget
+        self._group, self._algebra, self._is_late, self._budget = group, algebra, is_late, budget
         self._treatments, self._end = treatments, budget.spent + most_work
         self._laws: dict[RandomTime, _Law] = {}
         # For each shared time being conditioned on: the law of its side uses, and of its main use.
@@ -110,7 +111,7 @@ class Side(Generic[_Law]):
             mixture = algebra.plus(
                 mixture, share, algebra.revealed(case, main) if is_deferred else case
             )
-            for term in self._tangle.scopes[shared].body:
+            for term in self._group.scopes[shared].body:
                 self._laws.pop(term, None)
         del self._bound[shared]
         self._waiting[top].insert(0, shared)

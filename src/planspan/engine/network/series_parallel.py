@@ -61,7 +61,8 @@ def without_implied(predecessors: Sequence[Sequence[int]]) -> list[tuple[int, ..
 def reduced(arcs: Iterable[Arc]) -> Network:
     """Merge arcs in series and in parallel, and copy fixed times past forks and joins.
 
-    The longest path stays the same in every outcome.
+    The longest path stays the same in every outcome, and the arcs stay independent, since only a
+    fixed time is ever used twice.
     """
     leaving: dict[int, dict[int, RandomTime]] = defaultdict(dict)
     entering: dict[int, dict[int, RandomTime]] = defaultdict(dict)

@@ -43,7 +43,11 @@ def laws_around(band: Band) -> tuple[Atoms, Atoms]:
 
 
 def widened(band: Band, down: float, up: float, support: Interval) -> Band:
-    """The band moved outward by charges, and cut to the times that are possible at all."""
+    """The band moved outward by charges, and cut to the times that are possible at all.
+
+    Times that differ with probability `d` have CDFs within `d`. `down` lowers the lower bound, and
+    `up` raises the upper.
+    """
     down, up = (charge if charge > _FREE_ROUND_OFF else 0.0 for charge in (down, up))
     low, high = support
     first = int(band.time.searchsorted(low, side="right"))
@@ -67,7 +71,10 @@ def widened(band: Band, down: float, up: float, support: Interval) -> Band:
 
 
 def spanning(early: Enclosure, late: Enclosure) -> Enclosure:
-    """Encloses whatever lies stochastically between two variables."""
+    """Encloses whatever lies stochastically between two variables.
+
+    Its CDF is at most the early one's upper bound, and at least the late one's lower bound.
+    """
     if early is late:
         return early
     time, (upper, lower) = _aligned(
@@ -84,7 +91,10 @@ def intersection(first: Enclosure | None, second: Enclosure) -> Enclosure:
     steps = [(band.time, band.lower, band.upper) for band in (first.band, second.band)]
     time, (lower, upper, other_lower, other_upper) = _aligned(steps)
     upper = np.minimum(upper, other_upper)
-    band = Band(time, np.minimum(np.maximum(lower, other_lower), upper), upper)
+    lower = np.minimum(np.maximum(lower, other_lower), upper)
+    # Most steps of the wider band change nothing, and would pile up from round to round.
+    is_step = np.concatenate(([True], (lower[1:] != lower[:-1]) | (upper[1:] != upper[:-1])))
+    band = Band(time[is_step], lower[is_step], upper[is_step])
     return Enclosure(band, common(first.mean, second.mean))
 
 

@@ -23,7 +23,11 @@ NO_ERROR: RoundingError = np.zeros((2, len(_INVERSE_RATES)))
 
 
 def of_errors(errors: Floats, masses: Floats) -> RoundingError:
-    """The caps for known errors, from their mean, variance and range (Bennett's lemma)."""
+    """The caps for known errors, from their mean, variance and range (Bennett's lemma).
+
+    Among laws with that mean and variance and no value beyond a reach, one with two values has the
+    largest `E[exp(r E)]` at every rate. So its moments cap the true ones, on each side.
+    """
     mean = dot(errors, masses)
     centered = errors - mean
     variance = dot(centered * centered, masses)
@@ -55,7 +59,11 @@ def center(rounding: RoundingError) -> float:
 def of_either(
     first: RoundingError, second: RoundingError, weights: tuple[float, float] = (1.0, 1.0)
 ) -> RoundingError:
-    """The caps for a mixture; with unit weights, of an error that lies between two others."""
+    """The caps for a mixture; with unit weights, of an error that lies between two others.
+
+    A mixture's `E[exp(r E)]` is the weighted sum of its parts'. An error between two others has
+    an exponential at most the larger of theirs, and so at most their sum, however they depend.
+    """
     blend = np.logaddexp(
         first[:, :-1] * _RATES + math.log(weights[0]),
         second[:, :-1] * _RATES + math.log(weights[1]),
@@ -67,7 +75,10 @@ def of_either(
 
 
 def likely_range(rounding: RoundingError, risk: float) -> tuple[Interval, float]:
-    """A range that `E` passes on either side with at most the returned probability (Chernoff)."""
+    """A range that `E` passes on either side with at most the returned probability (Chernoff).
+
+    `P(E > b) <= E[exp(r E)] exp(-r b)` at every rate, so each end is the best over the rates.
+    """
     above, below = (rounding - math.log(risk) * _INVERSE_RATES).min(axis=1)
     is_certain = above >= rounding[0, -1] and below >= rounding[1, -1]
     return Interval(-float(below), float(above)), 0.0 if is_certain else risk

@@ -202,7 +202,7 @@ class _Refinement:
             growth = max(gap / epsilon, tuning.LEAST_TRIM_GROWTH)
             growth = min(growth, tuning.MOST_SUBNETWORK_TRIM_GROWTH)
             request = request._replace(size=round(request.size * growth))
-        excess = (gap - blur) / (tuning.AIM * epsilon - min(blur, allowed))
+        excess = (gap - blur) / (tuning.CLOSE_AIM * epsilon - min(blur, allowed))
         if gap <= epsilon:
             excess = tuning.MEAN_TIGHTENING
         if excess > 1 or request == self._request:

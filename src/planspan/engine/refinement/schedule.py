@@ -4,6 +4,7 @@ It aims at one power of ten after another, and keeps the best bound on each side
 threshold and the budget only say where it ends. So asking for more never gives less.
 """
 
+import functools
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -46,7 +47,7 @@ class Schedule:
     ) -> None:
         self._structure, self._focus, self._pressing = structure, focus, pressing
         tasks = tasks_of(structure)
-        self._worlds = lambda: worlds(tasks, scenarios)
+        self._worlds = functools.partial(worlds, tasks, scenarios)
         self._count = sum(1 for _ in self._worlds())
         self._unit = max(tuning.DEFAULT_WORK, tuning.WORK_PER_TASK * len(tasks) * self._count)
         self._budget = WorkBudget(max(budget * self._unit, tuning.LEAST_WORK))
@@ -128,7 +129,9 @@ class Schedule:
             # They are mixed as they come, since there may be thousands.
             for world in self._each_world():
                 rounds = world.rounds(asked)
-                if asked.is_answered_by(first := next(rounds)):
+                first = self._next_counted(rounds)
+                assert first
+                if asked.is_answered_by(first):
                     weights.append(world.probability)
                     yield world.probability, first
                 else:
@@ -143,14 +146,23 @@ class Schedule:
         yield mixed([*settled, *unfinished.values()], slack)
         while unfinished:
             blurs = {r: weight * asked.gap(e.band) for r, (weight, e) in unfinished.items()}
-            worst = max(blurs.values())
+            worst, is_finer = max(blurs.values()), False
             for rounds in (rounds for rounds, blur in blurs.items() if blur >= worst / 2):
                 weight, enclosure = unfinished[rounds]
-                if finer := next(rounds, None):
-                    unfinished[rounds] = weight, intersection(enclosure, finer)
+                if finer := self._next_counted(rounds):
+                    unfinished[rounds], is_finer = (weight, intersection(enclosure, finer)), True
                 else:
                     settled.append(unfinished.pop(rounds))
-            yield mixed([*settled, *unfinished.values()], slack)
+            if is_finer:
+                yield mixed([*settled, *unfinished.values()], slack)
+
+    def _next_counted(self, rounds: Iterator[Enclosure]) -> Enclosure | None:
+        """The next round that the budget counts, or a tree's last, since mixing each is dear."""
+        before, last = self._budget.spent, None
+        for last in rounds:  # noqa: B007
+            if self._budget.spent > before:
+                break
+        return last
 
     def _possible_times(self) -> Enclosure:
         """All that is certain with no work: the makespan with each task at its least and most."""

@@ -6,6 +6,8 @@ multiplying the work by e. Each run lowers it, on the side where that gains the 
 """
 
 import math
+import threading
+import weakref
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +22,18 @@ from planspan.engine.network.node_reduction import node_reduced
 from planspan.engine.network.series_parallel import Network
 from planspan.engine.network.slicing import SharedGroup, shared_group
 from planspan.engine.refinement.subnetwork_sides import OneSide, RoundedGroup, SubnetworkSides
+
+
+_in_use = threading.local()
+
+
+def _shared_store() -> Store:
+    """One store for all the searches alive in a thread, since a plan may have hundreds."""
+    array = _in_use.array() if hasattr(_in_use, "array") else None
+    if array is None:
+        array = new_store().base
+        _in_use.array = weakref.ref(array)
+    return array[0]
 
 
 class _Setting(NamedTuple):
@@ -52,6 +66,7 @@ class _Side:
         self.group, self._is_late, self._budget = group, is_late, budget
         self._shares = np.ones(len(group.scopes))
         self.steps: list[_Step] = []
+        self._given_up = _Step(0.0, math.inf, 0.0)
         self.round_to(setting)
 
     def round_to(self, setting: _Setting) -> None:
@@ -65,12 +80,14 @@ class _Side:
         """Whether the run ended within `most_work`."""
         steps, tail = threshold / self._grid.step, self._grid.tail
         # A loop with a small share of the work is cheap to slice more finely.
-        thresholds = steps * np.maximum(self._shares, tuning.LEAST_LOOP_SHARE)
+        thresholds = steps * self._shares
         tolerance = tuning.TOLERANCE_SHARE * steps
         run = self._machine.run(thresholds, tolerance, tail, self._budget, most_work)
         if run is None:
+            self._given_up = _Step(threshold, math.inf, most_work)
             return False
-        self._shares = np.sqrt(self._shares * run.shares)
+        measured = np.maximum(run.shares, tuning.LEAST_LOOP_SHARE)
+        self._shares *= (measured / self._shares) ** tuning.SHARE_DAMPING
         loss = run.mean * self._grid.step * (1 if self._is_late else -1)
         self.steps.append(_Step(threshold, loss, run.work))
         if loss <= self.loss:
@@ -92,7 +109,10 @@ class _Side:
         last, power = self.steps[-1], self.power
         growth = max(tuning.RUN_GROWTH, tuning.CHEAP_RUN / last.work)
         steps = math.ceil(math.log(needed) / math.log(min(growth ** (1 / power), tuning.MOST_STEP)))
-        factor = max(needed ** (1 / max(steps, 1)), tuning.LEAST_STEP)
+        factor = needed ** (1 / max(steps, 1))
+        if self._given_up.work > growth * last.work:
+            factor = min(factor, math.sqrt(last.threshold / self._given_up.threshold))
+        factor = max(factor, tuning.LEAST_STEP)
         self._budget.require(last.work * factor**power)
         most_work = tuning.RUN_OVERDRAFT * growth * last.work
         while not self.run(last.threshold / factor, most_work):
@@ -114,7 +134,7 @@ class SliceSearch:
         self._groups = [shared_group(root, tuning.COMPILED_CANDIDATES)]
         self._sides: list[_Side] = []
         self._setting: _Setting | None = None
-        self._store = new_store()
+        self._store = _shared_store()
         # For each side: how many orders it has tried, and the work that other orders took.
         self._tried, self._order_work = [1, 1], [0.0, 0.0]
 
@@ -127,7 +147,7 @@ class SliceSearch:
         end = self._budget.spent + work
         setting = self._set(grid, risk)
         while (apart := sum(side.loss for side in self._sides)) > gap:
-            needed = self._needed(apart / gap / tuning.AIM)
+            needed = self._needed(apart / gap / tuning.CLOSE_AIM)
             lasts = [side.steps[-1] for side in self._sides]
             gains = [
                 last.threshold / last.work * (factor > 1)
@@ -154,7 +174,16 @@ class SliceSearch:
             _Side(self._groups[0], is_late, setting, self._budget) for is_late in (False, True)
         ]
         for side in self._sides:
-            side.run(side.steps[-1].threshold if side.steps else self._first_threshold)
+            threshold = side.steps[-1].threshold if side.steps else self._first_threshold
+            most_work = (
+                tuning.RUN_OVERDRAFT * side.steps[-1].work if side.steps else tuning.CHEAP_RUN
+            )
+            # Where many times matter, even a few slices of each would multiply without end.
+            while not side.run(threshold, most_work):
+                threshold, most_work = (
+                    threshold * tuning.FIRST_RETREAT,
+                    most_work * tuning.FIRST_RETREAT,
+                )
         return setting
 
     def _needed(self, excess: float) -> list[float]:

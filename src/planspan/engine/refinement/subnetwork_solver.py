@@ -121,27 +121,26 @@ class SubnetworkSolver:
         return self._last[1]
 
     def _new_answer(self, request: Request) -> Answer:
-        lag = request.lag * tuning.COMPILED_LAG_SHARE
-        grid = self._grid(self._order, request, lag)
-        if not (grid and self._may_compile):
+        if not (self._may_compile and self._grid(self._order, request, request.lag)):
             return self._by_numpy(self._roughened(self._best_choice(request), request), request)
         if not self._search:
             quick = request._replace(work=min(request.work, tuning.NUMPY_WORK))
-            choice = self._best_choice(quick)
+            aim = tuning.NUMPY_AIM if self._last else 1
+            choice = self._best_choice(quick._replace(gap=aim * request.gap))
             reach = 1 if self._last else tuning.NUMPY_REACH
-            if choice.slicing.gap * self._gap_ratio <= reach * request.gap:
+            if not choice.grid or choice.slicing.gap * self._gap_ratio <= reach * request.gap:
                 return self._by_numpy(choice, request)
             if not (self._last or self._budget.has_bounds):
                 quick = request._replace(work=tuning.FIRST_BOUND_WORK)
                 choice = self._roughened(self._choice(self._order, quick, quick.lag), quick)
                 return self._by_numpy(choice, request)._replace(is_limited=True)
         try:
-            return self._compiled(grid, request)
+            return self._compiled(request)
         except TooFineError:
             self._may_compile, self._search = False, None
             return self._new_answer(request)
 
-    def _compiled(self, grid: Grid, request: Request) -> Answer:
+    def _compiled(self, request: Request) -> Answer:
         if not self._search:
             self._budget.require(tuning.LOADING_WORK)
             from planspan.engine.refinement.slice_search import SliceSearch
@@ -149,6 +148,8 @@ class SubnetworkSolver:
             self._search = SliceSearch(
                 self._network, self._order.group.root, self._spread, self._tilt, self._budget
             )
+        grid = self._grid(self._order, request, request.lag * tuning.COMPILED_LAG_SHARE)
+        assert grid
         # It counts each cut once, where NumPy counts it in every copy.
         grid = grid._replace(tail=max(grid.tail, request.tails / 2 / self._order.arrays))
         sides = self._search.narrowed(grid, request.risk, request.gap, request.work)
