@@ -79,6 +79,12 @@ SETS: dict[str, Callable[[Path], Named]] = {
 }
 
 
+def load_kernels() -> None:
+    from planspan.engine.compiled.machine import ensure_compiled
+
+    ensure_compiled()
+
+
 def measured(name: str, plan: planspan.Plan | Structure) -> Measure:
     widths = []
     taken = seconds(lambda: widths.append(planspan.evaluate(plan).width), repeats=2)
@@ -103,6 +109,8 @@ def main() -> None:
     parser.add_argument("--corpus", type=Path, default=Path("../shared/corpus"))
     parser.add_argument("--each", action="store_true", help="print a line for each plan")
     arguments = parser.parse_args()
+    # A process pays this once, for its first hard plan. It includes compiling, if that is due.
+    print(f"loading the compiled kernels: {seconds(load_kernels, repeats=1):.1f} s")
     for label in arguments.sets or SETS:
         measures = []
         for m in itertools.starmap(measured, SETS[label](arguments.corpus)):

@@ -87,7 +87,7 @@ def test_a_hopeless_graph_is_given_up_early_and_without_advice(monkeypatch):
     monkeypatch.setattr(
         schedule, "WorkBudget", lambda work: budgets.append(make(work)) or budgets[0]
     )
-    result = evaluate(mesh(10), runs=1)
+    result = evaluate(mesh(8), runs=1)
     assert result.width > tuning.HOPELESS_WIDTH
     assert "budget" not in result.warnings[0]
     assert budgets[0].spent < budgets[0].allowed / 4

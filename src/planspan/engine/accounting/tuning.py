@@ -22,8 +22,8 @@ MEAN_WIDTH, NARROWEST_MEAN = 4, 1e-5
 MEAN_WORK = 1e8
 # A band this wide decides little, so refining ends if the budget would leave it wider.
 HOPELESS_WIDTH = 0.2
-# The width's trend is read over at least this growth of the work, to see past single rounds.
-TREND_GROWTH = 6
+# The width's trend is read once so much work is done, over at least this growth of the work.
+TREND_WORK, TREND_GROWTH = 8e6, 3
 # A larger budget is advised only if this multiple of the default should do: some minutes.
 ADVISABLE_BUDGET = 50
 # The expressions of this many scenarios are kept from one target to the next.

@@ -53,7 +53,7 @@ class Schedule:
         self._budget = WorkBudget(max(budget * self._unit, tuning.LEAST_WORK))
         self._kept: list[WorldBounds] = []
         self._history: list[_Record] = []
-        self._is_short_of_work = False
+        self._is_short_of_work, self._preparation = False, 0.0
         # The finest target whose rounds have all been made.
         self.finished = 1.0
 
@@ -68,7 +68,7 @@ class Schedule:
                         continue
                     for enclosure in self._rounds(asked):
                         best, self._budget.has_bounds = intersection(best, enclosure), True
-                        self._history.append(_Record(self._budget.spent, question.gap(best.band)))
+                        self._record(question.gap(best.band))
                         yield best
                         if asked.is_answered_by(best):
                             break
@@ -92,6 +92,12 @@ class Schedule:
             return self._is_short_of_work and self._budget.allowed < self._unit
         return self._is_short_of_work and forecast <= epsilon
 
+    def _record(self, gap: float) -> None:
+        if not self._history:
+            # A large graph's first round is mostly preparation, which tells nothing of the trend.
+            self._preparation = max(self._budget.spent - tuning.NUMPY_WORK, 0)
+        self._history.append(_Record(self._budget.spent - self._preparation, gap))
+
     def _is_hopeless(self) -> bool:
         """A larger budget has a lower forecast, so it never gives up sooner."""
         forecast = self._forecast(max(self._budget.allowed, self._unit))
@@ -99,7 +105,7 @@ class Schedule:
 
     def _forecast(self, work: float) -> float | None:
         """The gap after so much work, if it goes on falling as a power of the work."""
-        if not self._history or self._history[-1].work < tuning.LOADING_WORK:
+        if not self._history or self._history[-1].work < tuning.TREND_WORK:
             return None
         last = self._history[-1]
         for earlier in reversed(self._history):

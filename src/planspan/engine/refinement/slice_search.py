@@ -23,7 +23,6 @@ from planspan.engine.network.series_parallel import Network
 from planspan.engine.network.slicing import SharedGroup, shared_group
 from planspan.engine.refinement.subnetwork_sides import OneSide, RoundedGroup, SubnetworkSides
 
-
 _in_use = threading.local()
 
 
