@@ -14,6 +14,7 @@ def test_the_wheel_holds_its_grammars_models_and_style(root, tmp_path):
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(tmp_path / "site")
     shutil.copytree(root / "domains" / "logistics", tmp_path / "work")
+    shutil.copytree(root / "domains" / "temporal-harbour", tmp_path / "work" / "harbour")
 
     def python(line):
         environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
@@ -26,3 +27,11 @@ def test_the_wheel_holds_its_grammars_models_and_style(root, tmp_path):
         "--model traffic --deadline 420 --report plan.html"
     )
     assert (tmp_path / "work" / "plan.html").is_file()
+    assert "order: causal" in python(
+        "-m planspan analyze harbour/lpg.plan --domain harbour/domain.pddl "
+        "--problem harbour/problem.pddl --model printed --spread 0.9:1.3"
+    )
+    assert "The gain is proved" in python(
+        "-m planspan improve two-cities.plan --problem two-cities.shop --domain domain.jshop "
+        "--budget 0.2 -o best.plan"
+    )

@@ -10,6 +10,7 @@ import sys
 import time
 from pathlib import Path
 
+from planspan.core.progress import compiling
 from planspan.scoring.batch import process_pool, worker
 from planspan.scoring.inputs.arguments import Accuracy
 
@@ -51,6 +52,10 @@ def _faulty(accuracy, plan, deadlines):
         print(os.getpid(), name, file=log)
     if name.startswith("hold"):
         wait_until(lambda: not (directory / "hold").exists())
+    if name == "compile":
+        compiling.set()
+        time.sleep(3)
+        compiling.clear()
     if plan.index == 2 and name == "crash":
         os.kill(os.getpid(), signal.SIGKILL)
     if plan.index == 2 and name == "hang":

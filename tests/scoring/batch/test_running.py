@@ -57,6 +57,12 @@ def test_a_fault_costs_exactly_one_row(fault, option, message):
     assert newly_evaluated() == ["a", fault, fault, fault, "z"]
 
 
+def test_compiling_does_not_count_against_the_time_limit():
+    write({"in/compile.plan": drives(1)})
+    assert run(f"{BATCH} --jobs 1 --time-limit 2").exit_code == 0
+    assert newly_evaluated() == ["a", "compile", "z"]
+
+
 def test_resume_tries_again_after_a_crash():
     write({"in/crash.plan": several(1, 2)})
     run(f"{BATCH} --jobs 1")

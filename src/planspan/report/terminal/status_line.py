@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 
+from planspan.core.progress import compiling
 from planspan.report.terminal.printing import SCREEN, plain
 
 # Seconds: before the line appears, and between its frames.
@@ -17,6 +18,7 @@ _FRAME = 0.2
 _SAME_WAIT = 0.1
 _SPINNER = "|/-\\"
 _USUAL_COLUMNS = 80
+_COMPILING = "compiling the engine for hard plans; this happens once"
 
 
 class _Line:
@@ -31,7 +33,8 @@ class _Line:
             waited = time.monotonic() - self.began
             if waited >= _PATIENCE:
                 with contextlib.suppress(OSError):  # the terminal is gone; the work may still count
-                    SCREEN.show(_fitted(f"{mark} {waited:.0f} s  {self.activity}"))
+                    activity = _COMPILING if compiling.is_set() else self.activity
+                    SCREEN.show(_fitted(f"{mark} {waited:.0f} s  {activity}"))
             if done.wait(max(_FRAME, _PATIENCE - waited)):
                 return
 

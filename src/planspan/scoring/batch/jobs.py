@@ -13,6 +13,8 @@ from planspan.scoring.records import Record, plan_record
 
 # The exit status of a worker that ran out of memory.
 OUT_OF_MEMORY = 12
+# What a worker says around the compiling of the engine's kernels.
+COMPILING, COMPILED = "compiling", "compiled"
 
 
 def release() -> str:

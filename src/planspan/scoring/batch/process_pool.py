@@ -20,7 +20,15 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from planspan.core.errors import PlanspanError
-from planspan.scoring.batch.jobs import OUT_OF_MEMORY, Job, Outcome, Settings, release
+from planspan.scoring.batch.jobs import (
+    COMPILED,
+    COMPILING,
+    OUT_OF_MEMORY,
+    Job,
+    Outcome,
+    Settings,
+    release,
+)
 from planspan.scoring.records import Record, error_record
 
 # -P: the directory being scored must not be searched for modules.
@@ -61,7 +69,17 @@ class _Worker:
             self._requests.flush()
 
     def receive(self, seconds: float | None = None) -> Any:
-        """The next reply. Raises `_Lost` if the worker dies, or takes longer and is killed."""
+        """The next reply. Raises `_Lost` if the worker dies, or takes longer and is killed.
+
+        The clock starts again after a compile. That is no plan's fault, and a worker killed within
+        it would leave it for the next to begin anew.
+        """
+        reply = self._reply_within(seconds)
+        while reply in (COMPILING, COMPILED):
+            reply = self._reply_within(None if reply == COMPILING else seconds)
+        return reply
+
+    def _reply_within(self, seconds: float | None) -> Any:
         if seconds is None:
             return self._reply()
         overran = threading.Event()

@@ -12,16 +12,19 @@ import queue
 import signal
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from typing import BinaryIO
 
 from planspan.core.errors import NotAPlanError, PlanspanError
 from planspan.core.plans import Plan
+from planspan.core.progress import compiling
 from planspan.loading import Rejected
-from planspan.scoring.batch.jobs import OUT_OF_MEMORY, Job, Settings
+from planspan.scoring.batch.jobs import COMPILED, COMPILING, OUT_OF_MEMORY, Job, Settings
 from planspan.scoring.records import Record, error_record
 
 _Request = tuple[bytes, Job, int]
+_POLL_SECONDS = 0.1
 _unpickled = functools.lru_cache(1)(pickle.loads)
 
 
@@ -82,6 +85,14 @@ def _listen(pipe: BinaryIO, requests: "queue.SimpleQueue[_Request]") -> None:
         os._exit(0)
 
 
+def _report_compiles(replies: BinaryIO) -> None:
+    while compiling.wait():
+        _send(COMPILING, replies)
+        while compiling.is_set():
+            time.sleep(_POLL_SECONDS)
+        _send(COMPILED, replies)
+
+
 def _send(message: object, replies: BinaryIO) -> None:
     replies.write(pickle.dumps(message))
     replies.flush()
@@ -105,6 +116,7 @@ def main() -> None:
     pipe, replies = _private_pipes()
     requests: queue.SimpleQueue[_Request] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(pipe, requests), daemon=True).start()
+    threading.Thread(target=_report_compiles, args=(replies,), daemon=True).start()
     try:
         _send("ready", replies)
         while True:
