@@ -17,7 +17,7 @@ from typing import NamedTuple
 import planspan
 from benchmarks.plans import logistics_plan, project_network
 from benchmarks.yardstick import compiled_seconds, seconds, typical
-from planspan.core.tasks import Structure
+from planspan.core.structures.tasks import Structure
 
 Named = Iterator[tuple[str, planspan.Plan | Structure]]
 

@@ -19,7 +19,7 @@ import numpy as np
 from benchmarks import trees
 from planspan import LimitError, evaluate
 from planspan.core.bands import TIME_TOLERANCE, Band, Floats
-from planspan.core.tasks import Tree, as_graph
+from planspan.core.structures.tasks import Tree, as_graph
 from planspan.engine.paper.budgets import published_budgets
 from planspan.engine.paper.forecast import MAX_TRIM_WORK, TrimBudget
 from planspan.engine.sampling.makespans import sampled_makespans

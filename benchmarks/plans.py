@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import planspan
-from planspan.core.tasks import TaskGraph
+from planspan.core.structures.tasks import TaskGraph
 
 _CITIES = 12
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import planspan
 from benchmarks.yardstick import compiled_seconds, report, seconds, typical
-from planspan.core.tasks import TaskGraph
+from planspan.core.structures.tasks import TaskGraph
 
 
 def mesh(side: int, depth: int, is_continuous: bool) -> TaskGraph:

@@ -12,7 +12,7 @@ import planspan
 from benchmarks.plans import logistics_plan
 from benchmarks.trees import random_leaf, seq
 from benchmarks.yardstick import report, seconds, typical
-from planspan.core.tasks import Structure, Tree
+from planspan.core.structures.tasks import Structure, Tree
 
 _MEGABYTES = 1000
 

@@ -5,7 +5,7 @@ import itertools
 import planspan
 from benchmarks.trees import seq
 from benchmarks.yardstick import report, sampling_seconds, seconds, typical
-from planspan.core.tasks import Tree
+from planspan.core.structures.tasks import Tree
 
 
 def trim_seconds(tree: Tree, width: float) -> float:

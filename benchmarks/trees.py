@@ -5,7 +5,7 @@ import random
 from collections.abc import Callable
 
 from planspan import fixed, parallel, sequence, task, uniform
-from planspan.core.tasks import Composite, Tree
+from planspan.core.structures.tasks import Composite, Tree
 
 
 def random_leaf(points: int, generator: random.Random) -> Tree:

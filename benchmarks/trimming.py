@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks import trees
-from planspan.core.tasks import Tree
+from planspan.core.structures.tasks import Tree
 from planspan.engine.paper.budgets import Budgets, published_budgets, tight_budgets
 from planspan.engine.paper.flattening import flattened
 from planspan.engine.paper.forecast import WorkBudget

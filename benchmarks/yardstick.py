@@ -14,9 +14,9 @@ from pathlib import Path
 
 import numpy as np
 
-from planspan.core.distributions import Discrete
+from planspan.core.laws.distributions import Discrete
 from planspan.core.plans import Plan, activities_of
-from planspan.core.tasks import Structure, as_graph
+from planspan.core.structures.tasks import Structure, as_graph
 from planspan.engine.sampling.confidence_bands import dkw_runs
 
 # The runs for a DKW band of width 0.001 at 99% confidence: 10.6 million.

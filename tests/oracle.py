@@ -7,8 +7,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from planspan.core.distributions import Given, SameAs
-from planspan.core.tasks import as_graph
+from planspan.core.laws.distributions import Given, SameAs
+from planspan.core.structures.tasks import as_graph
 
 ALLOWED = 1e-12
 

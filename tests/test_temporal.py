@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import planspan
-from planspan.core.events import constraints_of
 from planspan.core.plans import activities_of
-from planspan.core.tasks import step_nodes
+from planspan.core.structures.events import constraints_of
+from planspan.core.structures.tasks import step_nodes
 from tests.oracle import assert_encloses, exact_law
 from tests.planning.temporal import peer, reference
 from tests.planning.temporal.examples import action, cause, domain, loaded, problem

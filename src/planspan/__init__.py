@@ -7,7 +7,8 @@ import importlib
 from typing import TYPE_CHECKING
 
 from planspan.core.bands import Interval
-from planspan.core.distributions import (
+from planspan.core.errors import InvalidPlanError, LimitError, NoPlanError, PlanspanError
+from planspan.core.laws.distributions import (
     exponential,
     fixed,
     given,
@@ -20,11 +21,10 @@ from planspan.core.distributions import (
     triangular,
     uniform,
 )
-from planspan.core.errors import InvalidPlanError, LimitError, NoPlanError, PlanspanError
-from planspan.core.graphs import graph
 from planspan.core.plans import Plan
 from planspan.core.results import Result
-from planspan.core.tasks import parallel, sequence, task
+from planspan.core.structures.graphs import graph
+from planspan.core.structures.tasks import parallel, sequence, task
 
 if TYPE_CHECKING:
     from planspan.engine.paper.single_duration import Trimmed, optimal_trim, trim

@@ -2,7 +2,7 @@
 
 import os
 
-from planspan.core.duration_model import Model
+from planspan.core.laws.duration_model import Model
 from planspan.core.plans import Plan
 from planspan.pipeline import DEFAULT_MODEL, Rejected, load_each
 from planspan.reading.models.model_files import read_model

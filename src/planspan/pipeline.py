@@ -11,8 +11,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from planspan.core.duration_model import Model
 from planspan.core.errors import PlanspanError
+from planspan.core.laws.duration_model import Model
 from planspan.core.plans import Activities, Plan
 from planspan.core.printed import PrintedPlan
 from planspan.durations.facts import stated_distances

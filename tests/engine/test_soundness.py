@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from planspan import evaluate
-from planspan.core.tasks import as_graph
+from planspan.core.structures.tasks import as_graph
 from planspan.engine.accounting import tuning
 from tests.engine.cases import GRAPHS, TREES, regime
 from tests.oracle import assert_encloses, exact_law

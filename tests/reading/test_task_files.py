@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import planspan as ps
 from planspan.core.errors import LimitError, PlanspanError
 from planspan.core.plans import activities_of
-from planspan.core.tasks import Task, tasks_of
+from planspan.core.structures.tasks import Task, tasks_of
 from planspan.reading.structured.json_text import read_json
 from planspan.reading.task_files import is_task_file, read_task_file
 from planspan.reading.text import Source

@@ -10,8 +10,8 @@ from typer import Argument, Context, Option
 
 from planspan.cli.options import ProblemNameOption
 from planspan.cli.shared.unused import warn_unused
-from planspan.core.duration_model import SECONDS, Model
 from planspan.core.errors import NotAPlanError, PlanspanError
+from planspan.core.laws.duration_model import SECONDS, Model
 from planspan.report.terminal.printing import counted, plain, print_notice
 from planspan.report.terminal.status_line import working
 

@@ -8,8 +8,8 @@ from typer import Context, Option
 from planspan.cli import options
 from planspan.cli.shared import unused
 from planspan.cli.shared.plans import plans_in, problem_file, read_plan_file
-from planspan.core.distributions import fixed
-from planspan.core.duration_model import Entry, Model
+from planspan.core.laws.distributions import fixed
+from planspan.core.laws.duration_model import Entry, Model
 from planspan.core.plans import activities_of
 from planspan.reading.models.model_files import read_model
 from planspan.reading.plans import read_plans

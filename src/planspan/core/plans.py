@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field, replace
 
+from planspan.core.laws.scenarios import ScenarioTable
 from planspan.core.printed import Action, Decomposition
-from planspan.core.scenarios import ScenarioTable
-from planspan.core.tasks import Structure
+from planspan.core.structures.tasks import Structure
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -5,8 +5,8 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from planspan.core.distributions import Discrete, Duration, Given, SameAs
-from planspan.core.duration_model import Argument, Model, Quantity, Route
+from planspan.core.laws.distributions import Discrete, Duration, Given, SameAs
+from planspan.core.laws.duration_model import Argument, Model, Quantity, Route
 from planspan.core.printed import Action
 from planspan.core.terms import term_text
 from planspan.durations.facts import advice_on

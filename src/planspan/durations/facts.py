@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
-from planspan.core.duration_model import Distances, Model
+from planspan.core.laws.duration_model import Distances, Model
 from planspan.core.terms import Term, term_text
 from planspan.reading.text import Source
 

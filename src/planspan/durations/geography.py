@@ -2,8 +2,8 @@
 
 import math
 
-from planspan.core.duration_model import Model
 from planspan.core.errors import PlanspanError, suggestion
+from planspan.core.laws.duration_model import Model
 from planspan.durations.facts import DistanceFacts, advice_on
 
 PROBLEM = "the problem's facts"

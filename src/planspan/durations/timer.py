@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from planspan.core.distributions import (
+from planspan.core.errors import LimitError, PlanspanError, suggestion
+from planspan.core.laws.distributions import (
     Discrete,
     Duration,
     Given,
@@ -15,7 +16,7 @@ from planspan.core.distributions import (
     fixed,
     uniform,
 )
-from planspan.core.duration_model import (
+from planspan.core.laws.duration_model import (
     ANY_ACTION,
     MAX_GENERATED_VALUES,
     SECONDS,
@@ -32,7 +33,6 @@ from planspan.core.duration_model import (
     Speed,
     SpeedRange,
 )
-from planspan.core.errors import LimitError, PlanspanError, suggestion
 from planspan.core.printed import Action
 from planspan.core.terms import term_text
 from planspan.durations.facts import DistanceFacts

@@ -4,12 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from planspan.core.distributions import Duration, Given, SameAs
-from planspan.core.duration_model import Model
 from planspan.core.errors import PlanspanError
+from planspan.core.laws.distributions import Duration, Given, SameAs
+from planspan.core.laws.duration_model import Model
+from planspan.core.laws.scenarios import ScenarioTable
 from planspan.core.printed import Action, PrintedPlan
-from planspan.core.scenarios import ScenarioTable
-from planspan.core.tasks import Task
+from planspan.core.structures.tasks import Task
 from planspan.durations.caveats import assumptions_of, warnings_of
 from planspan.durations.facts import DistanceFacts
 from planspan.durations.timer import ActionTimer, entry_for, objects_of

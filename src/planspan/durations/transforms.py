@@ -5,7 +5,8 @@ import math
 from collections.abc import Iterable
 from fractions import Fraction
 
-from planspan.core.distributions import (
+from planspan.core.errors import LimitError
+from planspan.core.laws.distributions import (
     Continuous,
     Discrete,
     Duration,
@@ -16,7 +17,6 @@ from planspan.core.distributions import (
     fixed,
     pmf,
 )
-from planspan.core.errors import LimitError
 from planspan.core.limits import MAX_POINTS
 
 # A lattice has finitely many values, so a continuous law's tails of this probability go to the

@@ -5,8 +5,8 @@ from typing import Literal
 
 from planspan.core.bands import Interval
 from planspan.core.errors import LimitError, PlanspanError
-from planspan.core.scenarios import ScenarioTable
-from planspan.core.tasks import Structure, tasks_of
+from planspan.core.laws.scenarios import ScenarioTable
+from planspan.core.structures.tasks import Structure, tasks_of
 from planspan.engine.accounting import tuning
 from planspan.engine.accounting.charges import SHARES
 from planspan.engine.evaluators.exact import without_subnetworks

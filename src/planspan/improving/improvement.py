@@ -4,12 +4,12 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from planspan.core.distributions import checked_number, checked_time
-from planspan.core.duration_model import SECONDS
 from planspan.core.errors import PlanspanError
+from planspan.core.laws.distributions import checked_number, checked_time
+from planspan.core.laws.duration_model import SECONDS
 from planspan.core.plans import Plan
 from planspan.core.results import Method, Result
-from planspan.core.tasks import task
+from planspan.core.structures.tasks import task
 from planspan.durations.facts import distance_facts
 from planspan.durations.timer import ActionTimer
 from planspan.improving.changes import changes

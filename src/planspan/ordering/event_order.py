@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from planspan.core.events import Link, LinkType, Release
 from planspan.core.printed import Edge
+from planspan.core.structures.events import Link, LinkType, Release
 from planspan.ordering.causal import causal_edges
 from planspan.ordering.rules import predecessors_of
 from planspan.planning.temporal.event_uses import Event, Timeline

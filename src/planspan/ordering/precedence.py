@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
-from planspan.core.duration_model import Model
 from planspan.core.errors import PlanspanError
+from planspan.core.laws.duration_model import Model
 from planspan.core.printed import Decomposition, Edge, PrintedPlan
-from planspan.core.tasks import TaskGraph
+from planspan.core.structures.tasks import TaskGraph
 from planspan.durations.timing import Timing
 from planspan.ordering.hierarchy import hierarchy_edges, shared_objects
 from planspan.ordering.printed_schedule import printed_edges

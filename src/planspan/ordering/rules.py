@@ -3,8 +3,8 @@
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import pairwise
 
-from planspan.core.duration_model import Model
 from planspan.core.errors import LimitError, PlanspanError, suggestion
+from planspan.core.laws.duration_model import Model
 from planspan.core.limits import MAX_EDGES
 from planspan.core.printed import Edge, PrintedPlan
 from planspan.planning.temporal.precision import has_times

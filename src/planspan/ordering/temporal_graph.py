@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from planspan.core.errors import PlanspanError
-from planspan.core.events import CycleError, Link, event_graph
-from planspan.core.tasks import Task, TaskGraph
+from planspan.core.structures.events import CycleError, Link, event_graph
+from planspan.core.structures.tasks import Task, TaskGraph
 from planspan.ordering.event_order import EventOrder, event_order
 from planspan.ordering.temporal_warnings import closing_warnings, overlap_warnings
 from planspan.planning.temporal.possible_timelines import possible_timeline

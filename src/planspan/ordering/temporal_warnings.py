@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from planspan.core.distributions import Duration, Given, SameAs
+from planspan.core.laws.distributions import Duration, Given, SameAs
 from planspan.core.printed import Action
-from planspan.core.tasks import TaskGraph, step_nodes
+from planspan.core.structures.tasks import TaskGraph, step_nodes
 from planspan.ordering.event_order import Closing, EventOrder
 from planspan.planning.temporal.event_uses import literal_text, time_text
 from planspan.reading.domains.definitions import TimedLiteral

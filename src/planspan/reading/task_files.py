@@ -8,17 +8,17 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
 from planspan.core.errors import LimitError, suggestion
-from planspan.core.events import CycleError
-from planspan.core.graphs import (
+from planspan.core.limits import MAX_EDGES, MAX_NESTING, MAX_TASKS
+from planspan.core.plans import Activities, Plan
+from planspan.core.structures.events import CycleError
+from planspan.core.structures.graphs import (
     LINK_KEYS,
     Predecessor,
     checked_lag,
     checked_link_type,
     linked_graph,
 )
-from planspan.core.limits import MAX_EDGES, MAX_NESTING, MAX_TASKS
-from planspan.core.plans import Activities, Plan
-from planspan.core.tasks import Composite, Structure, Task, TaskGraph, Tree
+from planspan.core.structures.tasks import Composite, Structure, Task, TaskGraph, Tree
 from planspan.reading.models.duration_forms import (
     DEFAULT_POINTS,
     DurationReader,

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from planspan.core.bands import Band, Floats, Interval
-from planspan.core.distributions import Discrete
+from planspan.core.laws.distributions import Discrete
 from planspan.core.plans import Plan, activities_of
 from planspan.core.results import Result
-from planspan.core.tasks import as_graph, tasks_of
+from planspan.core.structures.tasks import as_graph, tasks_of
 from planspan.engine.pmf.enclosures import Enclosure, mean_within
 from planspan.engine.sampling.confidence_bands import (
     MOST_RUNS,

@@ -8,13 +8,13 @@ from decimal import ROUND_CEILING, Context
 from typing import Literal, get_args
 
 from planspan.core import progress
-from planspan.core.distributions import checked_number
 from planspan.core.errors import LimitError, PlanspanError, suggestion
+from planspan.core.laws.distributions import checked_number
+from planspan.core.laws.scenarios import scenario_tables
 from planspan.core.limits import MAX_RUNS, MIN_EPSILON
 from planspan.core.plans import Activities, Plan, activities_of
 from planspan.core.results import Method, Result, verdict_of
-from planspan.core.scenarios import scenario_tables
-from planspan.core.tasks import Structure, TaskGraph, as_tree, tasks_of
+from planspan.core.structures.tasks import Structure, TaskGraph, as_tree, tasks_of
 from planspan.engine.pmf.enclosures import Enclosure
 from planspan.engine.refinement.questions import Question
 from planspan.engine.refinement.schedule import Schedule

@@ -11,7 +11,7 @@ import pytest
 
 from benchmarks.trees import random_tree, seq
 from planspan import LimitError, evaluate, parallel, pmf, samples, sequence, uniform
-from planspan.core.tasks import fold
+from planspan.core.structures.tasks import fold
 from planspan.engine.accounting import tuning
 from planspan.engine.refinement import tree_bounds
 from tests.engine.cases import regime, scattered

@@ -21,9 +21,9 @@ from planspan import (
     triangular,
     uniform,
 )
-from planspan.core.distributions import Continuous
-from planspan.core.scenarios import scenario_tables
-from planspan.core.tasks import as_graph
+from planspan.core.laws.distributions import Continuous
+from planspan.core.laws.scenarios import scenario_tables
+from planspan.core.structures.tasks import as_graph
 from planspan.engine.sampling import compiled_runs, makespans
 from planspan.engine.sampling.confidence_bands import dkw_margin
 from planspan.engine.sampling.drawing import Histogram, histogram_of

@@ -18,7 +18,7 @@ from planspan import (
     task,
     uniform,
 )
-from planspan.core.scenarios import scenario_tables
+from planspan.core.laws.scenarios import scenario_tables
 from planspan.engine.accounting import tuning
 from tests.engine.cases import (
     awkward_durations,

@@ -3,8 +3,8 @@ import pickle
 import pytest
 
 import planspan as ps
-from planspan.core.duration_model import Move, Route, SpeedRange
 from planspan.core.errors import PlanspanError
+from planspan.core.laws.duration_model import Move, Route, SpeedRange
 from planspan.reading.models.model_files import built_in_models, read_model
 
 MODEL = """\

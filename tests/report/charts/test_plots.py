@@ -6,7 +6,7 @@ import pytest
 
 from planspan import PlanspanError, evaluate
 from planspan.core.plans import Activities, Plan
-from planspan.core.tasks import task
+from planspan.core.structures.tasks import task
 from planspan.report.charts.plots import check_plot, plot_figure, save_plot
 from tests.report.examples import RELAY, band, loaded, random_band, result_of
 

@@ -9,7 +9,7 @@ from rich.console import Console
 
 import planspan
 from planspan import PlanspanError, graph, parallel, pmf, same_as, sequence, task, uniform
-from planspan.core.tasks import TaskGraph
+from planspan.core.structures.tasks import TaskGraph
 from planspan.engine.sampling.runs import finish_times
 from planspan.report.terminal.criticality import explanation_json, print_explanation
 from planspan.scoring.criticality.explanation import explain

@@ -12,9 +12,9 @@ from scipy import stats
 
 import planspan
 from planspan import exponential, parallel, pmf, same_as, sequence, task, uniform
-from planspan.core.distributions import Given, SameAs
-from planspan.core.events import Link, Release, event_graph
-from planspan.core.tasks import Task
+from planspan.core.laws.distributions import Given, SameAs
+from planspan.core.structures.events import Link, Release, event_graph
+from planspan.core.structures.tasks import Task
 from planspan.scoring.monitoring.monitor import Monitor
 from tests.oracle import assert_encloses, rational
 

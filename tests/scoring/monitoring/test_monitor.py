@@ -11,7 +11,7 @@ from scipy import stats
 import planspan
 from planspan import PlanspanError, graph, parallel, pmf, same_as, sequence, task, uniform
 from planspan.core.plans import activities_of
-from planspan.core.tasks import step_nodes
+from planspan.core.structures.tasks import step_nodes
 from planspan.engine.sampling.runs import finish_times, sampled_durations
 from planspan.loading import load
 from planspan.scoring.monitoring.monitor import Monitor

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import planspan
 from planspan import PlanspanError, graph, parallel, pmf, sequence, task
-from planspan.core.tasks import Task, TaskGraph, as_graph, tasks_of
+from planspan.core.structures.tasks import Task, TaskGraph, as_graph, tasks_of
 from planspan.loading import load
 from planspan.scoring.resources.consumption import consumption
 from planspan.scoring.resources.graph_to_tree import tree_of

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from planspan.core.distributions import SameAs
-from planspan.core.duration_model import (
+from planspan.core.errors import PlanspanError, suggestion
+from planspan.core.laws.distributions import SameAs
+from planspan.core.laws.duration_model import (
     ANY_ACTION,
     SECONDS,
     Cases,
@@ -17,7 +18,6 @@ from planspan.core.duration_model import (
     Scaled,
     forms_in,
 )
-from planspan.core.errors import PlanspanError, suggestion
 from planspan.durations.facts import DistanceFacts, advice_on
 from planspan.durations.geography import NOMINAL, TABLE
 from planspan.durations.timer import ActionTimer, objects_of

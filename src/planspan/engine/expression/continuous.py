@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from planspan.core.bands import Floats
-from planspan.core.distributions import Continuous
 from planspan.core.errors import PlanspanError
-from planspan.core.scipy_laws import LAW_TOLERANCE, Conditioned, family_of, quietly
+from planspan.core.laws.distributions import Continuous
+from planspan.core.laws.scipy_laws import LAW_TOLERANCE, Conditioned, family_of, quietly
 from planspan.engine.expression.random_times import RandomTime, finite
 from planspan.engine.expression.tails import tail_cut
 from planspan.engine.pmf.atoms import Atoms

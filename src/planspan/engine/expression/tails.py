@@ -11,8 +11,8 @@ import numpy as np
 
 from planspan.core.bands import Floats
 from planspan.core.errors import LimitError, PlanspanError
+from planspan.core.laws.scipy_laws import LAW_TOLERANCE, quietly
 from planspan.core.limits import MAX_TIME
-from planspan.core.scipy_laws import LAW_TOLERANCE, quietly
 
 # Distances past the median, in units of the law's spread: steps of 4% that grow, up to 1e200.
 _DISTANCES = np.expm1(np.cumsum(np.append(0.0, 0.04 * 1.005 ** np.arange(815))))

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from planspan.core.distributions import Discrete
-from planspan.core.tasks import Composite, Task, Tree, fold
+from planspan.core.laws.distributions import Discrete
+from planspan.core.structures.tasks import Composite, Task, Tree, fold
 
 # For each composite node in postorder, the epsilon of each of its trims: one after every child
 # of a sequence, and one after a parallel node. 0 means no trim. The paper's `ε(v)` is their sum.

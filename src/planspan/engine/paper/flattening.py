@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from planspan.core.tasks import Composite, Task, Tree, fold
+from planspan.core.structures.tasks import Composite, Task, Tree, fold
 from planspan.engine.paper.budgets import support_size
 
 

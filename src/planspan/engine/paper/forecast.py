@@ -4,7 +4,7 @@ import functools
 from dataclasses import dataclass
 
 from planspan.core.errors import LimitError
-from planspan.core.tasks import Composite, Tree, fold
+from planspan.core.structures.tasks import Composite, Tree, fold
 from planspan.engine.paper.budgets import Budgets, support_size, trimmed_size
 
 # The values that one side may keep at once, and may sort in all.

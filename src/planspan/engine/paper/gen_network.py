@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Literal
 
-from planspan.core.distributions import Discrete, fixed
-from planspan.core.tasks import Task, Tree, postorder
+from planspan.core.laws.distributions import Discrete, fixed
+from planspan.core.structures.tasks import Task, Tree, postorder
 from planspan.engine.paper.budgets import Budgets, published_budgets, tight_budgets
 from planspan.engine.paper.flattening import flattened
 from planspan.engine.paper.forecast import TrimBudget, check_support

@@ -5,8 +5,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal
 
 from planspan.core.bands import Interval
-from planspan.core.distributions import Discrete, fixed
-from planspan.core.tasks import Composite, Structure, Task, TaskGraph, Tree, with_durations
+from planspan.core.laws.distributions import Discrete, fixed
+from planspan.core.structures.tasks import (
+    Composite,
+    Structure,
+    Task,
+    TaskGraph,
+    Tree,
+    with_durations,
+)
 from planspan.engine.accounting import tuning
 from planspan.engine.accounting.charges import SHARES, Charges
 from planspan.engine.accounting.work_budget import WorkBudget

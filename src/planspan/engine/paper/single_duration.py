@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planspan.core.distributions import Discrete, as_duration, checked_number
 from planspan.core.errors import PlanspanError
+from planspan.core.laws.distributions import Discrete, as_duration, checked_number
 from planspan.engine.paper import trimming
 from planspan.engine.paper.trimming import Side
 from planspan.engine.pmf.atoms import Atoms, atoms_of, cdf_at

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planspan.core.bands import Floats
-from planspan.core.distributions import Discrete
 from planspan.core.errors import LimitError
+from planspan.core.laws.distributions import Discrete
 from planspan.core.limits import MAX_SUPPORT
 
 # Sums that are equal on paper differ by a few units in the last place.

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from planspan.core.bands import Band, Interval
-from planspan.core.scenarios import ScenarioTable
-from planspan.core.tasks import Structure, tasks_of
+from planspan.core.laws.scenarios import ScenarioTable
+from planspan.core.structures.tasks import Structure, tasks_of
 from planspan.engine.accounting import tuning
 from planspan.engine.accounting.work_budget import BudgetSpentError, WorkBudget
 from planspan.engine.expression.random_times import constant

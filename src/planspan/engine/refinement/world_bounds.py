@@ -5,9 +5,9 @@ import itertools
 import math
 from collections.abc import Iterator
 
-from planspan.core.distributions import Discrete
 from planspan.core.errors import LimitError
-from planspan.core.tasks import Structure
+from planspan.core.laws.distributions import Discrete
+from planspan.core.structures.tasks import Structure
 from planspan.engine.accounting import tuning
 from planspan.engine.accounting.charges import SHARES
 from planspan.engine.accounting.work_budget import WorkBudget

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from planspan.core.bands import Band, Floats, Interval
-from planspan.core.distributions import Continuous
+from planspan.core.laws.distributions import Continuous
+from planspan.core.laws.scenarios import ScenarioTable
 from planspan.core.limits import MAX_RUNS
-from planspan.core.scenarios import ScenarioTable
-from planspan.core.tasks import TaskGraph
+from planspan.core.structures.tasks import TaskGraph
 from planspan.engine.expression.tails import tail_cut
 from planspan.engine.pmf.enclosures import Enclosure, mean_within, widened
 from planspan.engine.sampling.makespans import sampled_makespans

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from planspan.core.bands import Floats
-from planspan.core.distributions import Continuous, Independent
+from planspan.core.laws.distributions import Continuous, Independent
+from planspan.core.laws.scipy_laws import family_of
 from planspan.core.limits import MAX_POINTS
-from planspan.core.scipy_laws import family_of
 from planspan.engine.expression.continuous import Smooth, cell_masses, truncated
 
 # Values this close to an even spacing, as a share of their size, differ from it by round-off.

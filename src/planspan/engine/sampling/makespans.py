@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from planspan.core.bands import Floats
-from planspan.core.distributions import Discrete, Independent
-from planspan.core.scenarios import ScenarioTable
-from planspan.core.tasks import TaskGraph
+from planspan.core.laws.distributions import Discrete, Independent
+from planspan.core.laws.scenarios import ScenarioTable
+from planspan.core.structures.tasks import TaskGraph
 from planspan.engine.sampling.drawing import Drawing, Kind, histogram_of, simple_drawing
 from planspan.engine.sampling.programs import program_of
 from planspan.engine.sampling.runs import Seed, finish_times, sampled_durations, sampled_worlds

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planspan.core.bands import Floats
-from planspan.core.tasks import TaskGraph
+from planspan.core.structures.tasks import TaskGraph
 from planspan.engine.sampling.drawing import Drawing, Kind
 from planspan.engine.translation.dependence import World
 

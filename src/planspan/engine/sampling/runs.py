@@ -6,9 +6,9 @@ from typing import TypeAlias
 import numpy as np
 
 from planspan.core.bands import Floats
-from planspan.core.distributions import Discrete, Independent
-from planspan.core.scenarios import ScenarioTable
-from planspan.core.tasks import TaskGraph
+from planspan.core.laws.distributions import Discrete, Independent
+from planspan.core.laws.scenarios import ScenarioTable
+from planspan.core.structures.tasks import TaskGraph
 from planspan.engine.translation.dependence import World, worlds
 
 # A chunk holds about this many times (32 MB), in rows that are short enough to stay in the cache.

@@ -6,11 +6,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from planspan.core.distributions import Duration, Given, Independent, SameAs
 from planspan.core.errors import LimitError, PlanspanError, suggestion
+from planspan.core.laws.distributions import Duration, Given, Independent, SameAs
+from planspan.core.laws.scenarios import ScenarioTable
 from planspan.core.limits import MAX_COMBINATIONS
-from planspan.core.scenarios import ScenarioTable
-from planspan.core.tasks import Task
+from planspan.core.structures.tasks import Task
 
 # Far below any round-off, and far enough from underflow to be multiplied and divided by.
 LEAST_WEIGHT = 1e-100

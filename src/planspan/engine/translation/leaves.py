@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from planspan.core.bands import Interval
-from planspan.core.distributions import Discrete, Independent
-from planspan.core.tasks import Composite, Structure, TaskGraph, fold
+from planspan.core.laws.distributions import Discrete, Independent
+from planspan.core.structures.tasks import Composite, Structure, TaskGraph, fold
 from planspan.engine.accounting import charges, tuning
 from planspan.engine.accounting.charges import Charges
 from planspan.engine.expression.continuous import truncated

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from planspan.core.distributions import fixed
+from planspan.core.laws.distributions import fixed
 from planspan.core.printed import Action
 from planspan.core.terms import Term
 from planspan.improving.flat.events import DURATION, Event, asked_duration, task_of

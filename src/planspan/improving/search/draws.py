@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from planspan.core.bands import Floats
-from planspan.core.distributions import Discrete, Duration, Given, Independent, SameAs
 from planspan.core.errors import PlanspanError
+from planspan.core.laws.distributions import Discrete, Duration, Given, Independent, SameAs
 from planspan.core.printed import Action
 from planspan.durations.timer import ActionTimer, entry_for, objects_of
 

@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from planspan.core import distributions
-from planspan.core.distributions import Duration, Given, Independent, SameAs
-from planspan.core.duration_model import MAX_GENERATED_VALUES, SECONDS, Points
 from planspan.core.errors import LimitError
+from planspan.core.laws import distributions
+from planspan.core.laws.distributions import Duration, Given, Independent, SameAs
+from planspan.core.laws.duration_model import MAX_GENERATED_VALUES, SECONDS, Points
 from planspan.core.limits import MAX_POINTS
 from planspan.reading.models.scenario_forms import Condition, Scenarios
 from planspan.reading.structured.fields import Field

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import TypeAlias
 
-from planspan.core.duration_model import SECONDS, Points
+from planspan.core.laws.duration_model import SECONDS, Points
 from planspan.reading.models.duration_forms import DEFAULT_POINTS, read_points, read_time_unit
 from planspan.reading.models.model_durations import Conversion
 from planspan.reading.structured.fields import Field

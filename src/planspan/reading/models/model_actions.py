@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
-from planspan.core.distributions import fixed
-from planspan.core.duration_model import Cases, Entry, Move, Route, Speed, SpeedRange
 from planspan.core.errors import suggestion
+from planspan.core.laws.distributions import fixed
+from planspan.core.laws.duration_model import Cases, Entry, Move, Route, Speed, SpeedRange
 from planspan.core.printed import Action
 from planspan.reading.models.model_durations import FormReader, Scope
 from planspan.reading.models.scenario_forms import Condition, Scenarios

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from planspan.core.distributions import SameAs, fixed, uniform
-from planspan.core.duration_model import Argument, Cases, Form, Quantity, Route, Scaled, Spread
 from planspan.core.errors import LimitError, suggestion
+from planspan.core.laws.distributions import SameAs, fixed, uniform
+from planspan.core.laws.duration_model import Argument, Cases, Form, Quantity, Route, Scaled, Spread
 from planspan.reading.models.duration_forms import DurationReader, Link, form_of
 from planspan.reading.models.scenario_forms import Condition
 from planspan.reading.structured.fields import Document, Field

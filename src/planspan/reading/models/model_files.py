@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from planspan.core.distributions import checked_time
-from planspan.core.duration_model import (
+from planspan.core.errors import LimitError, PlanspanError, suggestion
+from planspan.core.laws.distributions import checked_time
+from planspan.core.laws.duration_model import (
     ANY_ACTION,
     Entry,
     Model,
@@ -17,7 +18,6 @@ from planspan.core.duration_model import (
     Spread,
     ranges_in,
 )
-from planspan.core.errors import LimitError, PlanspanError, suggestion
 from planspan.core.shipped import shipped
 from planspan.reading.models.duration_forms import (
     DurationReader,

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import TypeAlias, TypeVar
 
 from planspan.core.errors import LimitError, suggestion
-from planspan.core.scenarios import ScenarioTable, scenario_tables
+from planspan.core.laws.scenarios import ScenarioTable, scenario_tables
 from planspan.reading.structured.fields import Field
 
 MAX_GIVEN_DEPTH = 50

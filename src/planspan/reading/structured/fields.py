@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
 
-from planspan.core.distributions import checked_number, checked_time
 from planspan.core.errors import LimitError, PlanspanError, suggestion
+from planspan.core.laws.distributions import checked_number, checked_time
 from planspan.core.limits import MAX_POINTS, MAX_TIME
 from planspan.reading.text import Source
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from planspan.core.duration_model import SECONDS
 from planspan.core.errors import PlanspanError
+from planspan.core.laws.duration_model import SECONDS
 from planspan.core.printed import Action
 from planspan.reading.names import word_term
 from planspan.reading.tables.headings import is_total

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import tzinfo
 from fractions import Fraction
 
-from planspan.core.duration_model import SECONDS
 from planspan.core.errors import PlanspanError
+from planspan.core.laws.duration_model import SECONDS
 from planspan.reading.tables.clock_times import (
     DateOrder,
     possible_orders,

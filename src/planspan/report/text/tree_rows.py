@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from planspan.core.distributions import Discrete, Duration, Given, SameAs
-from planspan.core.events import Link, Release, constraints_of
+from planspan.core.laws.distributions import Discrete, Duration, Given, SameAs
 from planspan.core.plans import Plan, activities_of
 from planspan.core.printed import Decomposition
-from planspan.core.tasks import Task, TaskGraph, Tree, step_nodes
+from planspan.core.structures.events import Link, Release, constraints_of
+from planspan.core.structures.tasks import Task, TaskGraph, Tree, step_nodes
 from planspan.core.terms import term_text
 
 # Rows deeper than this are not indented further; they state their depth instead.

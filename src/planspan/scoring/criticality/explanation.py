@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from planspan.core.bands import TIME_TOLERANCE, Floats
-from planspan.core.distributions import checked_number
 from planspan.core.errors import PlanspanError
+from planspan.core.laws.distributions import checked_number
 from planspan.core.limits import MAX_RUNS
 from planspan.core.plans import Plan
-from planspan.core.tasks import Structure
+from planspan.core.structures.tasks import Structure
 from planspan.engine.sampling.runs import finish_times
 from planspan.scoring.criticality.longest_paths import LongestPaths
 from planspan.scoring.criticality.steps import Steps, steps_of

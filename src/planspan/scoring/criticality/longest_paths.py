@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from planspan.core.bands import TIME_TOLERANCE, Floats
-from planspan.core.tasks import TaskGraph
+from planspan.core.structures.tasks import TaskGraph
 
 
 class LongestPaths:

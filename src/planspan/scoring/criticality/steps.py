@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from planspan.core.bands import Floats
+from planspan.core.laws.scenarios import ScenarioTable
 from planspan.core.plans import Plan, activities_of
-from planspan.core.scenarios import ScenarioTable
-from planspan.core.tasks import TaskGraph, as_graph, step_nodes
+from planspan.core.structures.tasks import TaskGraph, as_graph, step_nodes
 from planspan.engine.sampling.runs import finish_times, sampled_durations
 
 _CHUNK_VALUES = 2**22

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 
-from planspan.core.duration_model import Model
+from planspan.core.laws.duration_model import Model
 from planspan.core.plans import Plan
 from planspan.core.results import Method, Result
 from planspan.ordering.rules import parse_order

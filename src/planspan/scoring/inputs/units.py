@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from planspan.core.duration_model import SECONDS
 from planspan.core.errors import PlanspanError
+from planspan.core.laws.duration_model import SECONDS
 from planspan.core.plans import Plan, activities_of, with_activities
-from planspan.core.tasks import Composite, Structure, Task, TaskGraph, Tree, fold
+from planspan.core.structures.tasks import Composite, Structure, Task, TaskGraph, Tree, fold
 from planspan.durations.transforms import in_other_unit
 
 

@@ -3,9 +3,9 @@
 from datetime import UTC, datetime
 from typing import TypeAlias
 
-from planspan.core.distributions import checked_time
-from planspan.core.duration_model import SECONDS
 from planspan.core.errors import PlanspanError
+from planspan.core.laws.distributions import checked_time
+from planspan.core.laws.duration_model import SECONDS
 from planspan.reading.tables.clock_times import Stamp, seconds_between, stamp_of
 
 Moment: TypeAlias = float | str | datetime

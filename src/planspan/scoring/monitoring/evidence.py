@@ -5,8 +5,8 @@ import functools
 import math
 from typing import Literal, NamedTuple, TypeAlias
 
-from planspan.core.distributions import Continuous, Discrete, Independent, fixed
-from planspan.core.scipy_laws import Conditioned, quietly
+from planspan.core.laws.distributions import Continuous, Discrete, Independent, fixed
+from planspan.core.laws.scipy_laws import Conditioned, quietly
 
 # How an observation of probability zero misses the law.
 Surprise: TypeAlias = Literal["short", "long", "between"]

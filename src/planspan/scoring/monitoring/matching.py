@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from planspan.core.errors import PlanspanError, suggestion
 from planspan.core.printed import Action
-from planspan.core.tasks import TaskGraph, step_nodes
+from planspan.core.structures.tasks import TaskGraph, step_nodes
 
 # Comparing a name with every action of a huge plan would take too long.
 _MOST_COMPARED = 5000

@@ -7,11 +7,11 @@ from datetime import datetime
 from typing import Literal, TypeAlias
 
 from planspan.core.bands import Band, Interval
-from planspan.core.distributions import checked_number, checked_time
 from planspan.core.errors import PlanspanError
+from planspan.core.laws.distributions import checked_number, checked_time
 from planspan.core.plans import Activities, Plan, activities_of, with_activities
 from planspan.core.results import PROBABILITY_TOLERANCE, Method, Result, Verdict
-from planspan.core.tasks import Structure, as_graph, step_nodes
+from planspan.core.structures.tasks import Structure, as_graph, step_nodes
 from planspan.engine.translation.dependence import worlds
 from planspan.scoring.evaluation import as_plan, evaluate
 from planspan.scoring.monitoring import notices

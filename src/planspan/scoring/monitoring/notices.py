@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from planspan.core.tasks import StepNodes, TaskGraph, step_nodes
+from planspan.core.structures.tasks import StepNodes, TaskGraph, step_nodes
 from planspan.scoring.monitoring.matching import Names
 from planspan.scoring.monitoring.posterior import Finding
 from planspan.scoring.monitoring.stages import Stage, is_later

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from planspan.core.bands import TIME_TOLERANCE
-from planspan.core.distributions import Continuous, Independent, fixed
+from planspan.core.laws.distributions import Continuous, Independent, fixed
 from planspan.engine.translation.dependence import LEAST_WEIGHT, World
 from planspan.scoring.monitoring.evidence import Fit, finished_fit, running_fit, waited_fit
 from planspan.scoring.monitoring.stages import Stage

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from planspan.core.distributions import Duration, Given, SameAs, fixed
-from planspan.core.scenarios import ScenarioTable
-from planspan.core.tasks import Task, TaskGraph
+from planspan.core.laws.distributions import Duration, Given, SameAs, fixed
+from planspan.core.laws.scenarios import ScenarioTable
+from planspan.core.structures.tasks import Task, TaskGraph
 from planspan.engine.translation.dependence import World
 from planspan.scoring.monitoring.stages import Stage, is_later
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, cast
 
 from planspan.core.bands import TIME_TOLERANCE
-from planspan.core.distributions import Discrete
-from planspan.core.tasks import TaskGraph, step_nodes
+from planspan.core.laws.distributions import Discrete
+from planspan.core.structures.tasks import TaskGraph, step_nodes
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 from planspan.core.bands import LEAD
-from planspan.core.distributions import checked_number
 from planspan.core.errors import PlanspanError
+from planspan.core.laws.distributions import checked_number
 from planspan.core.plans import Plan
 from planspan.core.results import Method, Result
 from planspan.scoring.inputs.arguments import Accuracy

@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 from planspan.core.errors import PlanspanError
 from planspan.core.plans import Activities, Plan, activities_of, with_activities
 from planspan.core.results import Method, Result
-from planspan.core.tasks import (
+from planspan.core.structures.tasks import (
     Composite,
     Structure,
     Task,

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from planspan.core.tasks import Composite, TaskGraph, Tree
+from planspan.core.structures.tasks import Composite, TaskGraph, Tree
 from planspan.engine.network.series_parallel import without_implied
 
 # The moment at which these tasks have all finished. `None` is the end of the plan.

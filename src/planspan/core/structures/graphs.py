@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import NamedTuple, cast, get_args
 
-from planspan.core.distributions import checked_number, checked_time
 from planspan.core.errors import PlanspanError, suggestion
-from planspan.core.events import Link, LinkType, Release, event_graph
-from planspan.core.tasks import TaskGraph, task
+from planspan.core.laws.distributions import checked_number, checked_time
+from planspan.core.structures.events import Link, LinkType, Release, event_graph
+from planspan.core.structures.tasks import TaskGraph, task
 
 LINK_KEYS = ("task", "type", "lag")
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Generic, Literal, TypeAlias, TypeVar
 
-from planspan.core.distributions import Independent, SameAs
-from planspan.core.scenarios import ScenarioTable
+from planspan.core.laws.distributions import Independent, SameAs
+from planspan.core.laws.scenarios import ScenarioTable
 
 SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
 ANY_ACTION = "*"

@@ -10,8 +10,8 @@ import pytest
 
 import planspan
 from planspan import PlanspanError, evaluate, graph, pmf
-from planspan.core.events import Link, Release, constraints_of, event_graph
-from planspan.core.tasks import step_nodes, task
+from planspan.core.structures.events import Link, Release, constraints_of, event_graph
+from planspan.core.structures.tasks import step_nodes, task
 from tests.cli.harness import run, write
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from planspan.core.distributions import checked_probabilities
 from planspan.core.errors import PlanspanError
+from planspan.core.laws.distributions import checked_probabilities
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from planspan import LimitError, PlanspanError, evaluate, task
-from planspan.core.scipy_laws import Conditioned
+from planspan.core.laws.scipy_laws import Conditioned
 
 newer = pytest.mark.skipif(not hasattr(stats, "Binomial"), reason="needs SciPy 1.16")
 

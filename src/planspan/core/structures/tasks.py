@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeAlias, TypeVar
 
-from planspan.core.distributions import Duration, as_duration, fixed
 from planspan.core.errors import LimitError
+from planspan.core.laws.distributions import Duration, as_duration, fixed
 from planspan.core.limits import MAX_TASKS
 
 _T = TypeVar("_T")

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
-from planspan.core import scipy_laws
 from planspan.core.errors import LimitError, PlanspanError
+from planspan.core.laws import scipy_laws
 from planspan.core.limits import MAX_POINTS, MAX_TIME
 
 # Room for probabilities written as decimals, such as three of 0.3333333333.

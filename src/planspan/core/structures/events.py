@@ -9,9 +9,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple, TypeAlias, cast
 
-from planspan.core.distributions import Discrete, fixed
 from planspan.core.errors import PlanspanError
-from planspan.core.tasks import JUNCTION, StepNodes, Task, TaskGraph, step_nodes
+from planspan.core.laws.distributions import Discrete, fixed
+from planspan.core.structures.tasks import JUNCTION, StepNodes, Task, TaskGraph, step_nodes
 
 LinkType: TypeAlias = Literal["FS", "SS", "FF", "SF"]
 
