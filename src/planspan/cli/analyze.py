@@ -19,7 +19,7 @@ from planspan.cli.shared.answers import (
 from planspan.cli.shared.evaluating import bounding, interruption
 from planspan.cli.shared.explaining import explainer
 from planspan.cli.shared.pictures import Pictures
-from planspan.cli.shared.plans import load_plans
+from planspan.cli.shared.plan_options import load_plans
 from planspan.cli.statuses import Status
 from planspan.core.errors import PlanspanError
 from planspan.core.plans import Plan

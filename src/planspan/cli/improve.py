@@ -11,7 +11,7 @@ from planspan.cli.shared.answers import Answer, Question, answer_record, meets_t
 from planspan.cli.shared.evaluating import bounding
 from planspan.cli.shared.explaining import explainer
 from planspan.cli.shared.pictures import Pictures
-from planspan.cli.shared.plans import problem_file
+from planspan.cli.shared.plan_options import problem_file
 from planspan.cli.statuses import Status
 from planspan.core.errors import PlanspanError
 from planspan.reading.text import read_source
@@ -80,7 +80,7 @@ def improve(
     """Find a valid plan that is likelier to meet the deadline, or has a lower quantile."""
     from planspan.improving.improvement import DEFAULT_LEVEL, improve_source
     from planspan.improving.search.objective import Objective
-    from planspan.report.terminal.improvement import progress_text
+    from planspan.report.terminal.before_after import progress_text
 
     question = Question(deadline or [], quantile or [], threshold, cdf)
     if not deadline and (needy := unused.given(ctx, "--focus", "--threshold")):
@@ -174,7 +174,7 @@ def _print(
         print_json(document | ({"interrupted": True} if found.interrupted else {}))
         return
     from planspan.cli.shared.answers import print_answers
-    from planspan.report.terminal.improvement import print_improvement
+    from planspan.report.terminal.before_after import print_improvement
 
     console = make_console()
     print_improvement(

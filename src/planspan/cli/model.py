@@ -106,7 +106,7 @@ def fit(
     force: _Force = False,
 ) -> None:
     """Write a commented model with the times that an execution log shows."""
-    from planspan.cli.shared.plans import problem_named
+    from planspan.cli.shared.plan_options import problem_named
     from planspan.durations.writing.fitted_model import fitted_model
     from planspan.durations.writing.log_fit import fit_log
     from planspan.reading.models.inheritance import DEFAULT_TIME_UNIT

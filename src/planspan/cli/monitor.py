@@ -87,7 +87,7 @@ def monitor(
     Each observation is a line such as {"time": 0, "started": 1}, {"time": 25, "finished": 1} or
     {"time": 30}. An action is a step number or a name. The exit status is that of the last update.
     """
-    from planspan.cli.shared.plans import load_plans
+    from planspan.cli.shared.plan_options import load_plans
     from planspan.cli.shared.unused import warn_unused_by_method
     from planspan.reading.observations import observation_lines
     from planspan.report.terminal.printing import counted, plain, print_json, print_notice

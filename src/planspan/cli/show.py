@@ -7,7 +7,7 @@ from typer import Context, Option
 
 from planspan.cli import options
 from planspan.cli.shared import unused
-from planspan.cli.shared.plans import plans_in, problem_file, read_plan_file
+from planspan.cli.shared.plan_options import plans_in, problem_file, read_plan_file
 from planspan.core.laws.distributions import fixed
 from planspan.core.laws.duration_model import Entry, Model
 from planspan.core.plans import activities_of

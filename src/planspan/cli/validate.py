@@ -10,7 +10,7 @@ from typer import Exit, Option
 
 from planspan import validating
 from planspan.cli.options import JsonOption, PlanArgument, ProblemNameOption, check_standard_input
-from planspan.cli.shared.plans import problem_named
+from planspan.cli.shared.plan_options import problem_named
 from planspan.reading.text import read_source
 from planspan.report.terminal.printing import plain, print_json, print_notice
 from planspan.report.terminal.status_line import working

@@ -13,16 +13,16 @@ from planspan.core.structures.tasks import task
 from planspan.durations.facts import distance_facts
 from planspan.durations.timer import ActionTimer
 from planspan.improving.changes import changes
-from planspan.improving.flat.events import with_event_operators
 from planspan.improving.flat.rearranging import search_rearrangements
+from planspan.improving.flat.snap_actions import with_event_operators
 from planspan.improving.grounding.queries import Prover
 from planspan.improving.htn.planner import search_decompositions
 from planspan.improving.judging import Judge, Judged
+from planspan.improving.search.clocks import Clocks
 from planspan.improving.search.draws import Draws
 from planspan.improving.search.effort import Effort
 from planspan.improving.search.objective import Objective, Score
 from planspan.improving.search.rounds import Rounds
-from planspan.improving.search.timing import Clocks
 from planspan.improving.starting import Start, start_from
 from planspan.pipeline import DEFAULT_MODEL
 from planspan.reading.domains.definitions import place_of

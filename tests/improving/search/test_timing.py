@@ -13,10 +13,10 @@ from planspan.improving.htn.dispatching import Dispatcher, Policy
 from planspan.improving.htn.expansion import Expander
 from planspan.improving.htn.neighbours import Decompositions
 from planspan.improving.plan_files import plan_text
+from planspan.improving.search.clocks import Clocks, advance
 from planspan.improving.search.draws import Draws
 from planspan.improving.search.effort import Effort
 from planspan.improving.search.objective import sampled_makespans
-from planspan.improving.search.timing import Clocks, advance
 from planspan.reading.domains.locating import read_domain, read_problem
 from planspan.reading.models.model_files import read_model
 from planspan.reading.text import read_source

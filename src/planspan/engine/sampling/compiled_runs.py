@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from planspan.core.bands import Floats
 from planspan.engine.sampling.drawing import Histogram, Kind
-from planspan.engine.sampling.programs import Program
+from planspan.engine.sampling.instructions import Program
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 

@@ -10,7 +10,7 @@ from planspan.core.laws.distributions import Discrete, Independent
 from planspan.core.laws.scenarios import ScenarioTable
 from planspan.core.structures.tasks import TaskGraph
 from planspan.engine.sampling.drawing import Drawing, Kind, histogram_of, simple_drawing
-from planspan.engine.sampling.programs import program_of
+from planspan.engine.sampling.instructions import program_of
 from planspan.engine.sampling.runs import Seed, finish_times, sampled_durations, sampled_worlds
 
 # NumPy makes about this many discrete draws while Numba loads. The choice rests on the work alone,

@@ -7,13 +7,13 @@ from typing import NamedTuple
 from planspan.core.laws.distributions import fixed
 from planspan.core.printed import Action
 from planspan.core.terms import Term
-from planspan.improving.flat.events import DURATION, Event, asked_duration, task_of
+from planspan.improving.flat.snap_actions import DURATION, Event, asked_duration, task_of
 from planspan.improving.grounding.guarded import GuardedStep
 from planspan.improving.grounding.operators import Operators, Outcome
 from planspan.improving.grounding.queries import Prover
 from planspan.improving.grounding.states import State
+from planspan.improving.search.clocks import Clocks, Operation
 from planspan.improving.search.draws import INSTANT, Timed
-from planspan.improving.search.timing import Clocks, Operation
 from planspan.planning.execution.footprints import Footprint
 from planspan.planning.temporal.precision import decimal_of, prints_as
 from planspan.reading.domains.definitions import Fact

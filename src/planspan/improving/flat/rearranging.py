@@ -5,9 +5,9 @@ from dataclasses import replace
 from decimal import Decimal
 
 from planspan.core.printed import Action
-from planspan.improving.flat.events import Event
 from planspan.improving.flat.execution import Executor, Happening
 from planspan.improving.flat.scheduling import Scheduler
+from planspan.improving.flat.snap_actions import Event
 from planspan.improving.grounding.queries import Prover
 from planspan.improving.search.neighbourhoods import Draft, Incumbent, Move
 from planspan.improving.search.reordering import geometric, moved, shifted

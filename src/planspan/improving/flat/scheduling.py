@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from planspan.improving.flat.execution import Beat, Happening
+from planspan.improving.search.clocks import Clocks, Operation
 from planspan.improving.search.draws import Timed
-from planspan.improving.search.timing import Clocks, Operation
 
 # Between two events that must not be simultaneous. It exceeds the rounding of printed durations.
 GAP = 0.02

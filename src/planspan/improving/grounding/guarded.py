@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from planspan.improving.grounding.states import View
-from planspan.improving.search.timing import Step
+from planspan.improving.search.clocks import Step
 
 
 @dataclass(slots=True, eq=False)

@@ -7,9 +7,9 @@ from typing import NamedTuple, TypeAlias
 
 from planspan.core.printed import Action
 from planspan.core.terms import Term
-from planspan.improving.grounding.methods import CHECK, Methods, Reduction
 from planspan.improving.grounding.operators import Operators, Outcome
 from planspan.improving.grounding.queries import Prover
+from planspan.improving.grounding.reductions import CHECK, Methods, Reduction
 from planspan.improving.grounding.states import State, View
 from planspan.improving.grounding.variables import renumbered, substituted
 from planspan.improving.search.draws import Draws

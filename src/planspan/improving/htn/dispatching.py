@@ -8,7 +8,7 @@ from itertools import islice
 
 from planspan.improving.htn.expansion import Expander
 from planspan.improving.htn.transitions import Agenda, Transition
-from planspan.improving.search.timing import advance, end_of
+from planspan.improving.search.clocks import advance, end_of
 
 # The strands that are compared at a time, which keeps a very large problem from quadratic work.
 _WINDOW = 64

@@ -4,13 +4,13 @@ from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
 
 from planspan.core.terms import Term, term_text
-from planspan.improving.grounding.methods import ROOT, Reduction
+from planspan.improving.grounding.reductions import ROOT, Reduction
 from planspan.improving.grounding.states import State, View
 from planspan.improving.htn.derivations import Derivation, Deriver, Event, Grain, Item, normalized
 from planspan.improving.htn.step_search import StepSearch
 from planspan.improving.htn.transitions import Agenda, Place, Transition, Wish
+from planspan.improving.search.clocks import Clocks, Operation
 from planspan.improving.search.draws import INSTANT
-from planspan.improving.search.timing import Clocks, Operation
 from planspan.reading.domains.definitions import Fact, is_variable
 
 _STEP_WORK = 60

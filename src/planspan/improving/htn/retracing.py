@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from planspan.core.printed import Action, Decomposition
 from planspan.core.terms import Term, plain
-from planspan.improving.grounding.methods import CHECK, Reduction
+from planspan.improving.grounding.reductions import CHECK, Reduction
 from planspan.improving.htn.derivations import Derivation, Event
 from planspan.improving.htn.expansion import Expander
 from planspan.improving.htn.transitions import Place, Transition

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Hashable
 from itertools import count
 
-from planspan.improving.grounding.methods import ROOT
+from planspan.improving.grounding.reductions import ROOT
 from planspan.improving.grounding.states import View
 from planspan.improving.htn.derivations import Derivation, Deriver, Grain
 from planspan.improving.search.effort import SECOND

@@ -5,9 +5,9 @@ import random
 from collections.abc import Callable, Iterator
 from typing import Generic
 
+from planspan.improving.search.clocks import advance, heads_and_tails
 from planspan.improving.search.neighbourhoods import Incumbent, Neighbourhood, S
 from planspan.improving.search.objective import Score
-from planspan.improving.search.timing import advance, heads_and_tails
 
 # The temperature at the start of a round, in durations of a typical action, and how far it falls.
 # A round that can try fewer than `_AMPLE` candidates for each step has no time to recover from

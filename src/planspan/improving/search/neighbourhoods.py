@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from planspan.core.printed import Action, Decomposition
+from planspan.improving.search.clocks import Clocks, Step
 from planspan.improving.search.effort import Effort
-from planspan.improving.search.timing import Clocks, Step
 
 S = TypeVar("S", bound=Step)
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from planspan.core.bands import Floats, Interval
 from planspan.core.results import PROBABILITY_TOLERANCE, Result
+from planspan.improving.search.clocks import Clocks, Step
 from planspan.improving.search.draws import RUNS, Timed
-from planspan.improving.search.timing import Clocks, Step
 
 # Sums in another order differ in their last digits, which must not pass for a gain.
 _ROUND_OFF = 1e-9

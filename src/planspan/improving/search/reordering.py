@@ -3,8 +3,8 @@
 import random
 from collections.abc import Sequence
 
+from planspan.improving.search.clocks import Step
 from planspan.improving.search.neighbourhoods import Incumbent, S
-from planspan.improving.search.timing import Step
 
 # The mean number of runs that a move takes along, and that it passes.
 _RUNS_MOVED = 1.5

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from planspan.core.printed import Action
 from planspan.improving.search.annealing import Walk
+from planspan.improving.search.clocks import Clocks
 from planspan.improving.search.effort import SECOND, Effort
 from planspan.improving.search.neighbourhoods import Draft, Neighbourhood, S
 from planspan.improving.search.objective import Objective, Score, sampled_makespans
-from planspan.improving.search.timing import Clocks
 
 # The work at the default budget grows with the square of a plan's timed actions up to `_KNEE`,
 # and then in proportion, between these limits.
