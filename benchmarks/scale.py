@@ -45,7 +45,7 @@ def in_fresh_process(name: str, build: Callable[[], Structure | planspan.Plan]) 
 
 def growth() -> None:
     print("planes  at once  places  ms at 400  ms at 4,000  ratio   width")
-    ratios, converged = [], []
+    ratios, converged, totals = [], [], (0.0, 0.0)
     shapes = itertools.product((1, 3, 5), (1, 10), (False, True))
     for seed, (planes, at_once, places) in enumerate(shapes):
         plans = [
@@ -55,14 +55,16 @@ def growth() -> None:
         width = planspan.evaluate(plans[1], 0.01).width
         small, large = (seconds(functools.partial(planspan.evaluate, p, 0.01)) for p in plans)
         ratios.append(large / small)
+        totals = totals[0] + small, totals[1] + large
         converged.append(width <= 0.01)
         print(
             f"{planes:6}{at_once:9}{places!s:>8}{small * 1e3:11.0f}{large * 1e3:13.0f}"
             f"{ratios[-1]:7.1f}{width:8.4f}"
         )
     report(f"of {len(ratios)} shapes, converged at 4,000 actions", sum(converged), len(ratios))
-    report("typical time ratio", typical(ratios), 20, at_most=True)
-    report("among those that converged", typical(itertools.compress(ratios, converged)), 20, True)
+    report("typical time ratio", typical(ratios), 15, at_most=True)
+    report("worst time ratio", max(ratios), 50, at_most=True)
+    report("time ratio in total", totals[1] / totals[0], 15, at_most=True)
 
 
 def small_graphs(count: int = 1000) -> None:

@@ -19,7 +19,7 @@ from typing import BinaryIO
 from planspan.core.errors import NotAPlanError, PlanspanError
 from planspan.core.plans import Plan
 from planspan.core.progress import compiling
-from planspan.loading import Rejected
+from planspan.pipeline import Rejected
 from planspan.scoring.batch.jobs import COMPILED, COMPILING, OUT_OF_MEMORY, Job, Settings
 from planspan.scoring.records import Record, error_record
 
