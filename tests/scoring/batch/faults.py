@@ -52,6 +52,8 @@ def _faulty(accuracy, plan, deadlines):
         print(os.getpid(), name, file=log)
     if name.startswith("hold"):
         wait_until(lambda: not (directory / "hold").exists())
+    if name == "scipy":
+        assert {"scipy.linalg", "numba"} <= sys.modules.keys()
     if name == "compile":
         compiling.set()
         time.sleep(3)

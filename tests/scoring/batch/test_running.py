@@ -63,6 +63,11 @@ def test_compiling_does_not_count_against_the_time_limit():
     assert newly_evaluated() == ["a", "compile", "z"]
 
 
+def test_libraries_do_not_load_under_the_memory_limit():
+    write({"in/scipy.plan": drives(1)})
+    assert run(f"{BATCH} --jobs 1 --memory-limit 200 --time-limit 60").exit_code == 0
+
+
 def test_resume_tries_again_after_a_crash():
     write({"in/crash.plan": several(1, 2)})
     run(f"{BATCH} --jobs 1")

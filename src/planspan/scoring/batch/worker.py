@@ -6,6 +6,7 @@ plan to blame, and the next process carries on after that plan.
 """
 
 import functools
+import importlib
 import os
 import pickle
 import queue
@@ -64,14 +65,34 @@ def _described(error: Exception, source: str) -> PlanspanError:
     return PlanspanError(f"a fault in planspan itself: {error!r}", source)
 
 
-def _limit_memory(mebibytes: int | None) -> None:
+def _limit_memory(mebibytes: int | None, replies: BinaryIO) -> None:
     if sys.platform == "linux":
         import resource
 
         _, hard = resource.getrlimit(resource.RLIMIT_DATA)
-        wanted = hard if mebibytes is None else mebibytes << 20
+        wanted = hard if mebibytes is None else (mebibytes << 20) + _load_libraries(replies)
         soft = wanted if hard == resource.RLIM_INFINITY else min(wanted, hard)
         resource.setrlimit(resource.RLIMIT_DATA, (soft, hard))
+
+
+@functools.cache
+def _load_libraries(replies: BinaryIO) -> int:
+    """Load what a hard plan may need, outside both limits. Returns the bytes that this took.
+
+    Short of memory as it loads, SciPy's OpenBLAS retries for ever, and Numba's compiler aborts.
+    """
+    _send(COMPILING, replies)
+    before = _data_bytes()
+    importlib.import_module("scipy.linalg")
+    importlib.import_module("planspan.engine.compiled.machine").ensure_compiled()
+    _send(COMPILED, replies)
+    return _data_bytes() - before
+
+
+def _data_bytes() -> int:
+    """What Linux holds against `RLIMIT_DATA`."""
+    with open("/proc/self/status", "rb") as status:
+        return next(int(line.split()[1]) << 10 for line in status if line.startswith(b"VmData:"))
 
 
 def _listen(pipe: BinaryIO, requests: "queue.SimpleQueue[_Request]") -> None:
@@ -122,7 +143,7 @@ def main() -> None:
         while True:
             pickled, job, done = requests.get()
             settings = _unpickled(pickled)
-            _limit_memory(settings.memory_limit)
+            _limit_memory(settings.memory_limit, replies)
             for answer in answers(settings, job, done):
                 _send(answer, replies)
     except MemoryError:
