@@ -66,7 +66,10 @@ def test_a_failure_leaves_the_output_as_it_was():
 
 
 def test_ctrl_c_writes_the_best_plan_so_far(monkeypatch):
-    monkeypatch.setattr(Rounds, "improved", lambda *_: signal.raise_signal(signal.SIGINT))
+    # Not by a real signal, which a test run in the background ignores.
+    monkeypatch.setattr(
+        Rounds, "improved", lambda *_: signal.default_int_handler(signal.SIGINT, None)
+    )
     found = run_json(f"{IMPROVE} -o best", status=130)
     assert (found["interrupted"], found["improved"]) == (True, True)
     assert "van1" in Path("best").read_text()
