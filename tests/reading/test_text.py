@@ -34,7 +34,8 @@ def test_what_editors_and_terminals_add(content, text):
 
 
 @pytest.mark.parametrize(
-    "content", [gzip.compress(TEXT.encode()), b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", b"%PDF-1.4\n"]
+    "content",
+    [gzip.compress(TEXT.encode(), mtime=0), b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", b"%PDF-1.4\n"],
 )
 def test_binary_files_are_not_plans(content):
     with pytest.raises(NotAPlanError, match="binary"):
