@@ -8,11 +8,11 @@ import pytest
 
 from planspan.engine.accounting import tuning
 from planspan.engine.accounting.work_budget import BudgetSpentError, WorkBudget
-from planspan.engine.compiled.machine import Machine
+from planspan.engine.compiled.machine import Effort, Machine
 from planspan.engine.compiled.store import new_store
 from planspan.engine.evaluators.cells import Row
-from planspan.engine.expression.random_times import Sum, constant, finite, law_of
-from planspan.engine.network.node_reduction import node_reduced, tree_behind
+from planspan.engine.expression.random_times import Sum, constant, finite, law_of, total
+from planspan.engine.network.node_reduction import node_reduced, order_search, tree_behind
 from planspan.engine.network.series_parallel import Arc, reduced
 from planspan.engine.network.slicing import shared_group
 from planspan.engine.pmf.atoms import Atoms
@@ -67,7 +67,9 @@ def whole_row(tree):
 
 
 def machines(arcs, seed=0, candidates=60):
-    root = node_reduced(reduced(arcs), 0.0, 0.0, seed, WorkBudget())
+    network, budget = reduced(arcs), WorkBudget()
+    orders = order_search(network, 0.0, budget).best(0.1, seed * 1e5)
+    root = node_reduced(network, orders[-1].removals, budget)
     group, rows, store = shared_group(root, candidates), {}, new_store()
     for leaf in (term for term in group.nodes if not term.parts):
         masses = whole_row(tree_behind(leaf))
@@ -93,9 +95,10 @@ def check_both_sides(seed):
         thresholds = np.array([10 ** chance.uniform(-2.5, 1) for _ in range(loops)])
         tolerance, tail = chance.choice([0, 0.3, 2, 9, 50]), chance.choice([0, 0, 1e-4, 0.02])
         for sign, side in zip((1, -1), sides, strict=True):
-            if run := side.run(thresholds, tolerance, tail, WorkBudget(), 2e6):
-                assert (sign * excess(run, truth)).min() >= -run.error - 1e-12
-                assert tail or run.error < 1e-7
+            work = chance.choice([1e3, 1e6])
+            run = side.run(Effort(thresholds, np.ones(loops), tolerance, tail, work), WorkBudget())
+            assert (sign * excess(run, truth)).min() >= -run.error - 1e-12
+            assert tail or run.error < 1e-7
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -114,7 +117,7 @@ def test_fine_slices_are_exact(seed):
     arcs = bridge([whole_law(chance, 9) for _ in range(5)])
     sides, loops = machines(arcs)
     for side in sides:
-        run = side.run(np.full(loops, 1e-15), 0, 0, WorkBudget(), 1e9)
+        run = side.run(Effort(np.full(loops, 1e-15), np.ones(loops), 0, 0), WorkBudget())
         assert np.abs(excess(run, exact_cdf(arcs))).max() < 1e-12
 
 
@@ -123,16 +126,24 @@ def test_a_transform_errs_by_less_than_its_charge():
     laws = [finite(Atoms(np.arange(6000.0), generator.dirichlet([1] * 6000))) for _ in range(2)]
     group = shared_group(Sum(0, 2e4, 0, 1, tuple(laws)), 1)
     rows = {law: Row(0, law.atoms.masses) for law in laws}
-    run = Machine(group, rows, True, new_store()).run(np.zeros(0), 0, 0, WorkBudget(), 1e9)
+    effort = Effort(np.zeros(0), np.zeros(0), 0, 0)
+    run = Machine(group, rows, True, new_store()).run(effort, WorkBudget())
     truth = np.convolve(*(law.atoms.masses.astype(np.longdouble) for law in laws))
     assert 0 < np.abs(run.row().masses - truth).sum() <= run.error < 1e-9
-    assert run.work < 6000**2 * tuning.COMPILED_PRODUCT / 2
+    assert run.work < 6000**2 * tuning.COMPILED_SHIFT / 2
 
 
 def test_a_run_heeds_its_own_limit_and_the_budget():
     chance = random.Random(0)
-    (side, _), loops = machines(bridge([whole_law(chance, 50) for _ in range(5)]))
-    thresholds = np.full(loops, 1e-9)
-    assert side.run(thresholds, 0, 0, WorkBudget(), 100) is None
+    pairs = [(0, 1), (0, 2), (1, 2), (1, 3), (2, 3), (2, 4), (3, 4), (3, 5), (4, 5)]
+    law = finite(Atoms(np.arange(40.0), np.full(40, 1 / 40)))
+    arcs = [Arc(a, b, total((law, constant(20 * (b - a - 1) + chance.randrange(5))))) for a, b in pairs]
+    (_, side), loops = machines(arcs)
+    effort = Effort(np.full(loops, 1e-4), np.ones(loops), 0, 0)
+    free = side.run(effort, WorkBudget())
+    hasty = side.run(effort._replace(work=free.work / 50), WorkBudget())
+    assert free.haste == 1 < hasty.haste
+    assert hasty.work < free.work / 5
+    assert hasty.mean > free.mean
     with pytest.raises(BudgetSpentError):
-        side.run(thresholds, 0, 0, WorkBudget(100), 1e9)
+        side.run(effort, WorkBudget(100))

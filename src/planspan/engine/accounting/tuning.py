@@ -138,26 +138,43 @@ LOWEST_RATE, HIGHEST_RATE = 3, 30
 
 # Node reduction
 
-# The sample that picks an order has so many draws in all, and runs within these limits.
-ORDER_DRAWS, FEWEST_RUNS, MOST_RUNS = 30_000, 128, 2048
-# One pass removes about one in this many of the events that it could remove.
-REDUCTION_BATCH = 8
-# Weighing options takes quadratic time. Past so many arcs, or so many looked at, the events are
-# removed in topological order, and each is taken to matter by this share of its deviation.
-MOST_WEIGHED_ARCS, MOST_LOOKED_AT, UNWEIGHED_SENSITIVITY = 10_000, 60_000, 0.1
-# The calls that weighing one arc takes.
-WEIGHING_CALLS = 1
-# The spread of the log-normal noise that varies an order.
-ORDER_NOISE = 1.5
-# A branch's nearness to the longest path falls with this power of its slack. Each unit of it
-# counts for this share of a deviation, so that branches too rare for the sample are told apart.
-NEARNESS_POWER, NEARNESS_LOSS, LEAST_LOSS = 8, 0.002, 1e-6
-# The lowest value of a time lies about so many times the distance of two draws below either.
-PINNED_DISTANCE = 2.5
+# The sample that picks a first order has so many draws in all, and runs within these limits.
+ORDER_DRAWS, FEWEST_RUNS, MOST_RUNS = 100_000, 128, 2048
+# Compiled runs are worth a sample with so many draws, and at most so many runs.
+SEARCH_DRAWS, MOST_SEARCH_RUNS = 1_000_000, 16_384
 # Runs are weighted toward a deadline at most so many deviations out, by at most this exponent.
 MOST_TILT, MOST_TILT_EXPONENT = 2.5, 9
-# Other orders are tried up to this many, while they take at most this share of the work.
-MOST_ORDERS, ORDER_SHARE = 48, 0.2
+# Past so many arcs the events are removed in topological order, and each is taken to matter by
+# this share of its deviation.
+MOST_WEIGHED_ARCS, UNWEIGHED_SENSITIVITY = 10_000, 0.1
+# For one arc: the work of a draw, the work of playing an order through, and the calls to reduce.
+DRAW_WORK, PLAY_WORK, REDUCING_CALLS = 0.5, 1200, 2
+# A sensitivity is read from so many runs, and costs a call, and one more for so many branches.
+RUNS_PER_EVENT, BRANCHES_PER_CALL = 512, 8
+# Variances within this factor share one estimate.
+VARIANCE_GRADE = 1.2
+# A run in which an event is nearly critical counts up to this much, so that events too rare for
+# the sample are told apart. Every shared time loses at least the second share of its deviation.
+NEARNESS_WEIGHT, LEAST_LOSS = 0.03, 1e-6
+# A pinned time lies about so many deviations too low, and loses this share of a copy's loss unseen.
+PINNED_DISTANCE, UNSEEN_PINNING = 2, 0.05
+# A time that loses less than this share of the threshold is never sliced. So many others are priced.
+UNSLICED_LOSS, PRICED_TIMES = 0.1, 60
+# The spread of the log-normal noise that varies an order, and the share of tries that start afresh.
+ORDER_NOISE, FRESH_ORDER_SHARE = 1.5, 0.2
+# The orders kept for further changes.
+KEPT_ORDERS = 6
+# A search ends after so many tries an arc in a row that gain less than this share of the threshold.
+IDLE_ORDERS, LEAST_ORDER_GAIN = 2, 0.02
+# Orders may take this share of the work that they could save.
+ORDER_SHARE = 0.2
+
+# Thinning
+
+# An arc that is critical in fewer runs than this also loses this share of a normal estimate.
+SEEN_RUNS, RARE_ARC_SHARE = 8, 0.2
+# An arc is dropped if it loses at most this multiple of what the next one is thought to.
+THINNING_LEEWAY = 1.5
 
 # Rounds on a graph
 
@@ -173,7 +190,7 @@ OUTER_WEIGHT, LEAST_OUTER_SHARE = 0.7, 0.25
 ROUGH_OUTER_SHARE, ROUGHEST_OUTER = 0.05, 0.005
 # The first round's work, and the factor by which each may outgrow the last: little is then lost
 # when the budget ends, and measuring a round costs little beside it.
-ROUND_WORK, ROUND_GROWTH = 8e6, 2
+ROUND_WORK, ROUND_GROWTH = 1.5e7, 2
 # So many rounds in a row that do not narrow the band by this share mean that a limit is reached.
 MOST_IDLE_ROUNDS, LEAST_PROGRESS = 6, 0.003
 # Work grows about as the gap to the power -2.5. Sharing the gap by this power makes its sum least.
@@ -227,19 +244,28 @@ LOADING_WORK = 2e7
 MOST_COMPILED_NODES = 5_000
 # The shared times that may be sliced (each takes a bit of a word), the slices of one, and the
 # times deferred at once. Each of those multiplies the work by about the last factor.
-COMPILED_CANDIDATES, MOST_SLICES, MOST_DEFERRED, DEFERRING_WORK = 60, 4096, 4, 1.5
+COMPILED_CANDIDATES, MOST_SLICES, MOST_DEFERRED, DEFERRING_WORK = 60, 4096, 7, 1.5
 # The first threshold, in deviations of the subnetwork: it gives a few slices at most.
 FIRST_THRESHOLD = 0.01
 # If that run proves dear, both its threshold and the work that it may take grow by this factor.
 FIRST_RETREAT = 1.7
 # Each run aims at this multiple of the last one's work, by a threshold lower within these limits.
-RUN_GROWTH, LEAST_STEP, MOST_STEP = 4, 1.04, 4
+RUN_GROWTH, LEAST_STEP, MOST_STEP = 8, 1.04, 4
+LEAST_TRUST = 0.1
+POWER_PER_TIME = (0.85, 0.5)
+THINNING_SHARES, MOST_THINNING = (0.8, 0.3, 2), 2.5
+SEARCH_STEP, SEARCH_GROWTH, MOST_TRIALS = 3, 5, 30
+LEAST_TRIALS, TRIAL_CALLS, PLAY_SHARE = 3, 6, 0.4
+FINAL_THRESHOLD, FIRST_STEP = 0.15, 18
+TREND_STEP = 1.25
+LAST_RUNS_SHARE, LEAST_RUN_GROWTH = 0.8, 1.5
 # The work is taken to grow at least as the threshold to minus this power.
 LEAST_POWER = 1.6
 # A run is given up at this multiple of the work that it aimed at, and made again less finely.
-RUN_OVERDRAFT = 4
+RUN_OVERDRAFT, PAUSES, HEAD_START, HASTE, MOST_HASTE = 2.5, 20, 0.25, 3, 1e30
+LEAST_LAW_SHARE, LEAST_IMPORTANCE, PASS, SP = 0.03, 0.1, 0.5, 1
 # Other orders are tried once a run takes this share of the last one foreseen.
-TRIAL_SHARE = 0.015
+TRIAL_SHARE = 0.02
 # A side whose threshold is this share of the gap asked for has nothing left to give.
 LEAST_THRESHOLD = 0.003
 # Runs cheaper than this cost no more than preparing them, which takes so many calls.
@@ -247,9 +273,9 @@ CHEAP_RUN, RUN_CALLS = 6e5, 30
 # A loop counts as at least this share of the work, lest an idle one be sliced without end.
 LEAST_LOOP_SHARE = 0.02
 # A loop's share moves this far toward the one measured, since its work answers steeply.
-SHARE_DAMPING = 0.25
+SHARE_DAMPING = 0.5
 # The loss that coarser blocks may cause in one step, as a share of the threshold.
-TOLERANCE_SHARE = 0.25
+TOLERANCE_SHARE = 0.35
 # Rows so many levels apart are merged. Further apart, the coarse one would grow too long.
 MERGED_LEVELS = 2
 # Later steps lose about this many blocks for each unit of the chance that two times share one.
@@ -266,8 +292,22 @@ FRACTION_LOSS = 0.25
 STAND_IN_VARIANCE = 0.03
 # The measured work of a cell touched, a row made, a node estimated, and a pair of atoms.
 COMPILED_CELL, COMPILED_ROW, COMPILED_ESTIMATE, COMPILED_PAIR = 0.01, 3.0, 0.8, 0.04
-# That of a product in a shifted addition and in a group of them, with the cells that starting one
-# is worth, and that of a cell in a pass of a transform.
-COMPILED_SHIFT, COMPILED_PRODUCT, SHIFT_OVERHEAD, COMPILED_BUTTERFLY = 0.008, 0.003, 40, 0.1
+# That of a product in a shifted addition, and of a cell in a pass of a transform.
+COMPILED_SHIFT, COMPILED_BUTTERFLY = 0.0022, 0.025
 # Compiled code returns after this much work, so that Ctrl-C and the budget are heard.
 WORK_BETWEEN_PAUSES = 2e6
+
+# Sweeps
+
+SWEEP_BEAM, BEAM_WORK, HELD_NODES_WEIGHT = 8, 700, 4
+TIE_REACH, TIE_BEND, KNOT_LOSS, COARSENING_LOSS = 0.25, 2, 1, 0.25
+KNOT_PASSES, SPARE_KNOTS, FEWEST_KNOTS, MOST_KNOTS, LEAST_AXIS_SHARE = 15, 2, 4, 400, 0.004
+KNOTS_BELOW, SLACK_REACH, KNOT_VARIANCE = 1.6, 0.6, 5
+TELLING_EXCESS = 5
+REPLANNING_STEP, SIMPLIFYING_SHARE, SWEEP_RUNS = 1.5, 0.3, 3000
+FEW_NODES = 3e6
+SWEEP_LAG_SHARE, SETTLED_SHARE = 0.5, 0.25
+SWEEP_GAP_RATIO, MOST_SWEEP_GAP_RATIO = 4, 30
+MOST_SWEEP_WORK, MOST_NODES = 6e7, 1e7
+NODE_WORK, TABLE_WORK, MOVE_CALLS = 0.12, 0.06, 5
+SWEEP_TIMES, SWEEP_ARCS = 5, 400

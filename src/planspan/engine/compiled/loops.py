@@ -7,7 +7,7 @@ from planspan.engine.accounting import tuning
 from planspan.engine.compiled.arithmetic import add_histogram, push_sums
 from planspan.engine.compiled.jit import inlined, kernel
 from planspan.engine.compiled.partitions import Loss, loss_at, partition, running_sums
-from planspan.engine.compiled.programs import STALE, Program
+from planspan.engine.compiled.programs import Program
 from planspan.engine.compiled.sensitivities import estimate, main_use, tie_densities
 from planspan.engine.compiled.settling import settle
 from planspan.engine.compiled.store import (
@@ -28,10 +28,10 @@ def begin_loop(store: Store, program: Program, number: int) -> None:
     loop.work -= store.work
     # The result is kept while the other loops turn, so their slices must not sway the choice.
     known = program.sliced & loop.outer
-    if program.estimated != known:
-        estimate(program, known)
-        program.estimated = known
-        store.work += program.length * tuning.COMPILED_ESTIMATE
+    stale = program.stale | (program.estimated ^ known)
+    if stale:
+        store.work += estimate(program, known, stale) * tuning.COMPILED_ESTIMATE
+        program.estimated, program.stale = known, 0
     store.work += (loop.body_stop - loop.body) * tuning.COMPILED_ESTIMATE / 4
     had_slices, main = loop.slices, loop.main
     _choose_slices(store, program, number, known)
@@ -46,10 +46,11 @@ def begin_loop(store: Store, program: Program, number: int) -> None:
 @inlined
 def _choose_slices(store: Store, program: Program, number: int, known: int) -> None:
     loop, is_late = program.loops[number], store.is_late != 0
-    weight, deferred = 1.0, 0
+    weight, chance, deferred = 1.0, 1.0, 0
     for other in range(program.loop_count):
         if known >> other & 1:
             weight *= program.loops[other].share * program.loops[other].slices
+            chance *= program.loops[other].share
             deferred += program.loops[other].is_deferred
     # A case that is lighter than the average one earns fewer slices.
     threshold = loop.threshold / math.sqrt(weight)
@@ -57,11 +58,19 @@ def _choose_slices(store: Store, program: Program, number: int, known: int) -> N
     unseen = tuning.UNSEEN_LOSS / math.sqrt(variance)
     loop.main, side = main_use(program, number)
     loop.slices = loop.is_deferred = 0
+    loop.visits += chance
+    loop.pinning += chance * tuning.PINNING_LOSS * side * math.sqrt(variance)
+    side *= loop.trust
     plain = Loss(tuning.PINNING_LOSS * side + tuning.UNSEEN_LOSS, 0.0, 0.0)
     if is_late:
         narrow, whole = tie_densities(program, number, is_late)
         plain = Loss(0.0, narrow + unseen, (whole - narrow) / variance)
-    if loss_at(plain, variance) < threshold:
+    # A pinned use loses the rest of each deferred time that only some outcomes have.
+    hidden = side * (
+        lowest(store, program, loop.source, -1)
+        - lowest(store, program, loop.source, common_key(store, loop.source))
+    )
+    if loss_at(plain, variance) + hidden < threshold:
         return
     level = loop.level = top_level(store, loop.source)
     first, stop = extent(store, loop.source, level)
@@ -73,7 +82,7 @@ def _choose_slices(store: Store, program: Program, number: int, known: int) -> N
     if not is_late and deferred < tuning.MOST_DEFERRED:
         loss = Loss(0.0, tie_densities(program, number, is_late)[0] + unseen, 0.0)
         other_count, other_price = partition(sums, slices, loss, level, threshold)
-        loop.is_deferred = other_price + threshold * math.log(tuning.DEFERRING_WORK) < price
+        loop.is_deferred = other_price + threshold * math.log(tuning.DEFERRING_WORK) < price + hidden
         count = (
             other_count if loop.is_deferred else partition(sums, slices, plain, level, threshold)[0]
         )
@@ -121,8 +130,8 @@ def _enter_next_slice(store: Store, program: Program, loop: Any) -> bool:
         for index in range(store.laws[loop.begin].count):
             row = store.rows[loop.begin, index]
             row.start -= loop.stand_in >> row.level
-        loop.least = lowest(store, program, loop.begin)
-    program.estimated = STALE
+        loop.least = lowest(store, program, loop.begin, 0)
+    program.stale |= 1 << program.instructions[loop.begin].loop
     _forget_body(program, loop)
     return True
 
@@ -141,17 +150,26 @@ def moments(store: Store, law: int) -> tuple[float, float]:
 
 
 @kernel
-def lowest(store: Store, program: Program, law: int) -> int:
-    """The least value that a law can take, once the deferred times that it lacks are added."""
+def lowest(store: Store, program: Program, law: int, kept: int) -> int:
+    """The least value of a law, once the deferred times that it lacks are added, but for `kept`."""
     least = 2**62
     for index in range(store.laws[law].count):
         row = store.rows[law, index]
-        time, key, number = row.start << row.level, row.key, 0
+        time, key, number = row.start << row.level, row.key & ~kept, 0
         while key:
             time += program.loops[number].least * (key & 1)
             key, number = key >> 1, number + 1
         least = min(least, time)
     return least
+
+
+@kernel
+def common_key(store: Store, law: int) -> int:
+    """The deferred times that every outcome of a law lacks."""
+    key = -1
+    for index in range(store.laws[law].count):
+        key &= store.rows[law, index].key
+    return key
 
 
 @inlined

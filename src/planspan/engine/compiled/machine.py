@@ -1,6 +1,7 @@
 """Running a program: one side of a subnetwork, by the rules of `network.conditioning`."""
 
 import functools
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from planspan.engine.accounting import tuning
 from planspan.engine.accounting.work_budget import CALL, WorkBudget
 from planspan.engine.compiled.arithmetic import push_maximum, push_sums, shift_if_exact
 from planspan.engine.compiled.jit import entry, first_call, inlined
-from planspan.engine.compiled.loops import begin_loop, end_case, lowest
+from planspan.engine.compiled.loops import begin_loop, common_key, end_case, lowest
 from planspan.engine.compiled.programs import (
     BEGIN,
     END,
@@ -23,7 +24,9 @@ from planspan.engine.compiled.programs import (
     empty_program,
     program_of,
     restart,
+    tolerances_of,
 )
+from planspan.engine.compiled.sensitivities import estimate
 from planspan.engine.compiled.settling import settle
 from planspan.engine.compiled.store import (
     Blocks,
@@ -39,7 +42,24 @@ from planspan.engine.compiled.store import (
 from planspan.engine.evaluators.cells import Row, overlaid
 from planspan.engine.expression.random_times import RandomTime
 from planspan.engine.network.slicing import SharedGroup
+from planspan.engine.network.sharing import members
 from planspan.engine.pmf.atoms import Atoms, dot, moments_of
+
+
+class Effort(NamedTuple):
+    """How finely to run. Times are in steps.
+
+    Each loop is sliced as far as its threshold says. `trust` scales what pinning is taken to lose
+    there. Once a run falls behind the pace that ends it within `work`, its thresholds rise, as
+    befits work that goes with them to minus `power`.
+    """
+
+    thresholds: Floats
+    trust: Floats
+    tolerance: float
+    tail: float
+    work: float = math.inf
+    power: float = 1.0
 
 
 class Run(NamedTuple):
@@ -49,6 +69,10 @@ class Run(NamedTuple):
     error: float
     work: float
     shares: Floats
+    # For each loop, what pinning its whole time was estimated to lose.
+    pinning: Floats
+    # The factor by which the thresholds rose, on average.
+    haste: float
 
     @property
     def mean(self) -> float:
@@ -75,37 +99,48 @@ class Machine:
         self._store = store
         moments = {leaf: _moments(row) for leaf, row in rows.items()}
         self._program, places = program_of(group, moments)
+        # From the last run: factors on the tolerance, and the share of the work before each law.
+        self._tolerances = np.ones(self._program["length"])
+        self._before = np.linspace(0, 1, self._program["length"] + 1)
         self._rows, self._is_late = {places[leaf]: row for leaf, row in rows.items()}, is_late
 
-    def run(
-        self,
-        thresholds: Floats,
-        tolerance: float,
-        tail: float,
-        budget: WorkBudget,
-        most_work: float,
-    ) -> Run | None:
-        """Slice each time as far as its threshold says, unless that takes over `most_work`.
-
-        Thresholds and the tolerance are in steps. Raises `TooFineError`.
-        """
+    def run(self, effort: Effort, budget: WorkBudget) -> Run:
+        """Raises `TooFineError`."""
         program, store = self._program, self._store
-        clear(store, self._is_late, tolerance, tail)
-        restart(program, thresholds)
+        clear(store, self._is_late, effort.tail)
+        restart(program, effort.trust, effort.tolerance * self._tolerances)
         for place, row in self._rows.items():
             load(store, place, *row)
-        work, is_done = 0.0, False
+        loops, is_done = program["loops"][: program["loop_count"]], False
+        stretch = min(tuning.WORK_BETWEEN_PAUSES, effort.work / tuning.PAUSES)
+        work = done = logs = 0.0
         while not is_done:
-            if work >= most_work:
-                return None
+            behind = work / (effort.work * (tuning.HEAD_START + done))
+            haste = min(max(behind, 1.0) ** (tuning.HASTE / effort.power), tuning.MOST_HASTE)
+            loops["threshold"] = haste * effort.thresholds
             # Always a float: Numba would compile everything again for an integer.
-            pause = float(min(work + tuning.WORK_BETWEEN_PAUSES, most_work))
-            is_done = _advance(store, program, pause)
-            before, work = work, float(store["work"])
-            budget.spend(work - before)
-        root, shares = program["length"] - 1, program["loops"]["work"][: len(thresholds)] / work
+            is_done = _advance(store, program, float(work + stretch))
+            spent, progress = float(store["work"]) - work, max(self._done() - done, 0)
+            work, done, logs = work + spent, done + progress, logs + progress * math.log(haste)
+            budget.spend(spent + CALL)
         budget.spend(tuning.RUN_CALLS * CALL)
-        return Run(unload(store, root), float(store["laws"]["error"][root]), work, shares)
+        root, works = program["length"] - 1, program["instructions"]["work"][: program["length"]]
+        self._tolerances = tolerances_of(program, self._tolerances)
+        self._before = np.append(0, works.cumsum()) / works.sum()
+        law, error = unload(store, root), float(store["laws"]["error"][root])
+        pinning = loops["pinning"] / loops["visits"]
+        return Run(law, error, work, loops["work"] / work, pinning, math.exp(logs))
+
+    def _done(self) -> float:
+        """About the share of the run that lies behind."""
+        program = self._program
+        done, loops = self._before[program["next"]], program["loops"][members(int(program["sliced"]))]
+        fields = ["begin", "end", "slice", "slices", "mixed", "share"]
+        for begin, end, slice_, slices, mixed, share in sorted(loops[fields].tolist(), reverse=True):
+            first, extent = self._before[begin], self._before[end + 1] - self._before[begin]
+            inside = (done - first) / extent if extent else 0.0
+            done = first + extent * ((slice_ + inside) / slices + mixed + inside * share) / 2
+        return float(done)
 
 
 @functools.cache
@@ -132,7 +167,8 @@ def _use(store: Store, program: Program, place: int, own: Any) -> None:
     if is_main or store.is_late:
         alias(store, place, source, error)
     else:
-        set_constant(store, place, 0, lowest(store, program, source))
+        key = common_key(store, source)
+        set_constant(store, place, key, lowest(store, program, source, key))
 
 
 @inlined
@@ -156,8 +192,15 @@ def _operate(store: Store, place: int, own: Any) -> None:
 def _advance(store: Store, program: Program, pause: float) -> bool:
     """Go on until the work reaches `pause`, and say whether the program has ended."""
     instructions = program.instructions
+    if program.length and not program.next and program.stale:
+        store.work += estimate(program, 0, program.stale) * tuning.COMPILED_ESTIMATE
+        program.stale = 0
+        for place in range(program.length):
+            instructions[place].importance = instructions[place].criticality
     while program.next < program.length and store.work < pause:
         own = instructions[program.next]
+        store.tolerance = own.tolerance
+        own.work -= store.work
         if own.kind == BEGIN:
             if instructions[program.loops[own.loop].end].is_done:
                 program.next = program.loops[own.loop].end
@@ -174,5 +217,6 @@ def _advance(store: Store, program: Program, pause: float) -> bool:
             else:
                 _operate(store, program.next, own)
             own.is_done = 1
+        own.work += store.work
         program.next += 1
     return bool(program.next == program.length)

@@ -1,65 +1,44 @@
 """Compiled convolution: atom by atom, by shifted additions or by a transform, as is cheapest."""
 
-import math
-
 import numpy as np
 
 from planspan.core.bands import Floats
 from planspan.engine.accounting import tuning
-from planspan.engine.accounting.work_budget import TooFineError
-from planspan.engine.compiled.jit import kernel, strict_kernel
+from planspan.engine.compiled.jit import kernel
 from planspan.engine.compiled.store import Store, add_scaled, zeros
-from planspan.engine.pmf.convolution import UNIT_ROUND_OFF
+from planspan.engine.compiled.transforms import add_by_transform
+from planspan.engine.compiled.vectors import WIDTH, filled, read, write
 
-# See `_by_transform`.
-_TRANSFORM_ROUND_OFF = 128 * UNIT_ROUND_OFF
-_TAPS = 8
+# The cells of the result that shifted additions keep in registers.
+_STRIP = 4 * WIDTH
 
 
 @kernel
 def add_convolution(store: Store, target: Floats, first: Floats, second: Floats) -> float:
     """Add the convolution to `target`, and return a cap on what a transform's round-off changed."""
     held, other_held = _count_held(first), _count_held(second)
-    if held * len(second) > other_held * len(first):
+    if held * (len(second) + _STRIP) > other_held * (len(first) + _STRIP):
         first, second, held, other_held = second, first, other_held, held
-    length, passes = 2, 1
-    while length < len(first) + len(second) - 1:
-        length, passes = 2 * length, passes + 1
-    length_and_start = len(second) + tuning.SHIFT_OVERHEAD
-    by_shifts = held * length_and_start * tuning.COMPILED_SHIFT
-    by_groups = (len(first) + 2 * _TAPS) * length_and_start * tuning.COMPILED_PRODUCT
+    passes = 3
+    while 1 << passes < len(first) + len(second) - 1:
+        passes += 1
+    by_shifts = held * (len(second) + _STRIP) * tuning.COMPILED_SHIFT
     by_atoms = (held * other_held + len(second)) * tuning.COMPILED_PAIR
-    by_transform = length * passes * tuning.COMPILED_BUTTERFLY
-    least = min(min(by_shifts, by_groups), min(by_atoms, by_transform))
+    by_transform = (passes << passes) * tuning.COMPILED_BUTTERFLY
+    least = min(by_shifts, by_atoms, by_transform)
     store.work += least
     store.touched += len(first) + len(second)
     if least == by_transform:
-        _by_transform(store, target, first, second, length)
-        return _TRANSFORM_ROUND_OFF * passes * math.sqrt(length)
+        return add_by_transform(store, target, first, second, passes)
+    atoms = zeros(store, 2 * held + 2)
+    _list_atoms(atoms, first)
     if least == by_atoms:
-        _by_atoms(target, first, second, zeros(store, other_held), zeros(store, other_held))
-        return 0.0
-    done = len(first) - len(first) % _TAPS if least == by_groups else 0
-    if done:
-        padded = zeros(store, len(second) + 2 * _TAPS)
-        add_scaled(padded[_TAPS - 1 :], second, 1.0)
-        for index in range(0, done, _TAPS):
-            _add_group(target[index : index + len(second) + _TAPS - 1], padded, first[index:])
-    for index in range(done, len(first)):
-        if first[index]:
-            add_scaled(target[index:], second, first[index])
+        _add_by_atoms(target, atoms[: 2 * held], second)
+    else:
+        padded = zeros(store, len(second) + 2 * _STRIP)
+        add_scaled(padded[_STRIP:], second, 1.0)
+        _add_by_shifts(target, atoms[: 2 * held], padded, zeros(store, _STRIP))
     return 0.0
-
-
-@kernel
-def _add_group(target: Floats, padded: Floats, weights: Floats) -> None:
-    """`_TAPS` shifted additions in one pass."""
-    a, b, c, d = weights[7], weights[6], weights[5], weights[4]
-    e, f, g, h = weights[3], weights[2], weights[1], weights[0]
-    for i in range(len(target)):
-        early = a * padded[i] + b * padded[i + 1] + c * padded[i + 2] + d * padded[i + 3]
-        late = e * padded[i + 4] + f * padded[i + 5] + g * padded[i + 6] + h * padded[i + 7]
-        target[i] += early + late
 
 
 @kernel
@@ -71,76 +50,43 @@ def _count_held(masses: Floats) -> int:
 
 
 @kernel
-def _by_atoms(
-    target: Floats, first: Floats, second: Floats, places: Floats, masses: Floats
-) -> None:
+def _list_atoms(atoms: Floats, masses: Floats) -> None:
+    """The place and then the mass of each. Two more cells may be written."""
     count = 0
-    for index in range(len(second)):
-        if second[index]:
-            places[count], masses[count] = index, second[index]
-            count += 1
-    for index in range(len(first)):
-        mass = first[index]
-        if mass:
-            for atom in range(count):
-                target[np.uint64(index + int(places[atom]))] += mass * masses[atom]
+    for index in range(len(masses)):
+        atoms[np.uint64(count)], atoms[np.uint64(count + 1)] = index, masses[index]
+        count += 2 * (masses[index] != 0)
 
 
 @kernel
-def _by_transform(store: Store, target: Floats, first: Floats, second: Floats, length: int) -> None:
-    """The convolution of `x` and `y` is half the imaginary part of that of `z = x + iy` with `z`.
-
-    A pass of radix 2 is a multiple of a unitary map, and errs by at most `16 u` in the 2-norm:
-    `9 u` for a twiddle factor (its angle, then sine and cosine), `3 u` for the product with it and
-    `u` for a sum. So a transform errs by `e = 16 u log2(n)`. No entry of the spectrum exceeds
-    `|z|_1`, which is at most 2 as no row's masses exceed 1. The two transforms and the square thus
-    leave at most `(3 e + 4 u) |z|_1 |z|_2 / 2` in the 2-norm, and `sqrt(n)` times that in total.
-    """
-    _extend_twiddles(store, length)
-    real, imaginary = zeros(store, length), zeros(store, length)
-    add_scaled(real, first, 1.0)
-    add_scaled(imaginary, second, 1.0)
-    _transform(real, imaginary, store.twiddles, False)
-    for index in range(length):
-        x, y = real[index], imaginary[index]
-        real[index], imaginary[index] = x * x - y * y, 2 * x * y
-    _transform(real, imaginary, store.twiddles, True)
-    for index in range(len(first) + len(second) - 1):
-        target[index] += max(imaginary[index], 0.0) * (0.5 / length)
+def _add_by_atoms(target: Floats, atoms: Floats, masses: Floats) -> None:
+    for index in range(len(masses)):
+        mass = masses[index]
+        if mass:
+            for atom in range(len(atoms) // 2):
+                target[np.uint64(index + int(atoms[2 * atom]))] += mass * atoms[2 * atom + 1]
 
 
-@strict_kernel
-def _extend_twiddles(store: Store, length: int) -> None:
-    """Butterflies `half` apart find their cosines from `2 half` on, and then their sines."""
-    if 2 * length > len(store.twiddles):
-        raise TooFineError
-    while store.twiddled < length:
-        half = store.twiddled
-        for index in range(half):
-            store.twiddles[2 * half + index] = math.cos(math.pi * index / half)
-            store.twiddles[3 * half + index] = math.sin(math.pi * index / half)
-        store.twiddled = 2 * half
-
-
-@strict_kernel
-def _transform(real: Floats, imaginary: Floats, twiddles: Floats, is_inverse: bool) -> None:
-    """In place and unscaled. The spectrum is left, and taken, in bit-reversed order."""
-    half = 1 if is_inverse else len(real) // 2
-    while 0 < half < len(real):
-        cosines, sines = twiddles[2 * half : 3 * half], twiddles[3 * half : 4 * half]
-        for first in range(0, len(real), 2 * half):
-            a, b, c, d = (
-                real[first:],
-                imaginary[first:],
-                real[first + half :],
-                imaginary[first + half :],
-            )
-            if is_inverse:
-                for k in range(half):
-                    x, y = c[k] * cosines[k] - d[k] * sines[k], d[k] * cosines[k] + c[k] * sines[k]
-                    a[k], b[k], c[k], d[k] = a[k] + x, b[k] + y, a[k] - x, b[k] - y
-            else:
-                for k in range(half):
-                    a[k], b[k], x, y = a[k] + c[k], b[k] + d[k], a[k] - c[k], b[k] - d[k]
-                    c[k], d[k] = x * cosines[k] + y * sines[k], y * cosines[k] - x * sines[k]
-        half = 2 * half if is_inverse else half // 2
+@kernel
+def _add_by_shifts(target: Floats, atoms: Floats, padded: Floats, strip: Floats) -> None:
+    """`padded` has `_STRIP` zeros on each side. Only the atoms that reach a strip are read."""
+    count, first, stop = len(atoms) // 2, 0, 0
+    for start in range(0, len(target), _STRIP):
+        while stop < count and atoms[2 * stop] < start + _STRIP:
+            stop += 1
+        while first < stop and atoms[2 * first] + len(padded) - 2 * _STRIP <= start:
+            first += 1
+        a = b = c = d = filled(0.0)
+        for atom in range(first, stop):
+            place = start + _STRIP - int(atoms[np.uint64(2 * atom)])
+            mass = filled(atoms[np.uint64(2 * atom + 1)])
+            a, b = a + mass * read(padded, place), b + mass * read(padded, place + WIDTH)
+            c = c + mass * read(padded, place + 2 * WIDTH)
+            d = d + mass * read(padded, place + 3 * WIDTH)
+        sums = target[start:] if start + _STRIP <= len(target) else strip
+        write(sums, 0, read(sums, 0) + a)
+        write(sums, WIDTH, read(sums, WIDTH) + b)
+        write(sums, 2 * WIDTH, read(sums, 2 * WIDTH) + c)
+        write(sums, 3 * WIDTH, read(sums, 3 * WIDTH) + d)
+    left = len(target) % _STRIP
+    add_scaled(target[len(target) - left :], strip[:left], 1.0)

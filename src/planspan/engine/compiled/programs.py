@@ -25,9 +25,13 @@ NO_LOOP = -1
 _INSTRUCTION = np.dtype(
     [
         *((name, "i8") for name in ("kind", "first", "second", "loop", "is_main", "is_done")),
+        # The loops whose slices sway its estimates.
+        ("swayed", "i8"),
         # What `sensitivities` estimates: moments, the chance to lie on the longest path, and for
         # a maximum the lead of its first part, that lead's variance, and that part's chance to win.
         *((name, "f8") for name in ("mean", "variance", "criticality", "lead", "spread", "wins")),
+        # Its criticality with no slices, what its blocks may lose of its mean, and its work.
+        *((name, "f8") for name in ("importance", "tolerance", "work")),
     ]
 )
 _LOOP = np.dtype(
@@ -44,6 +48,9 @@ _LOOP = np.dtype(
         *((name, "f8") for name in ("mean", "variance", "share", "mixed")),
         # The loss of the mean that is worth doubling the slices, and the work in the loop.
         *((name, "f8") for name in ("threshold", "work")),
+        # The factor on the estimates of what pinning loses. Then their sum over all visits, each
+        # times its chance, and the sum of those chances.
+        *((name, "f8") for name in ("trust", "pinning", "visits")),
     ]
 )
 _SLICE = np.dtype([("start", "i8"), ("split", "i8"), ("gain", "f8")])
@@ -54,10 +61,12 @@ _PROGRAM = np.dtype(
     [
         ("length", "i8"),
         ("loop_count", "i8"),
-        # The next instruction, the loops that have slices, and those that the estimates know of.
+        # The next instruction, the loops that have slices, those that the estimates know of, and
+        # those whose slices have changed since.
         ("next", "i8"),
         ("sliced", "i8"),
         ("estimated", "i8"),
+        ("stale", "i8"),
         ("instructions", _INSTRUCTION, MOST_LAWS),
         ("loops", _LOOP, _LOOPS),
         ("bodies", "i8", MOST_LAWS * _LOOPS),
@@ -69,8 +78,8 @@ _PROGRAM = np.dtype(
     ]
 )
 Program: TypeAlias = Any
-# No estimates have been made for the current slices.
-STALE = -1
+# A bit of no loop, which sways every estimate.
+_ANY = 1 << 62
 
 
 def empty_program() -> Program:
@@ -91,12 +100,14 @@ def program_of(
     places: dict[RandomTime, int] = {}
     # Per instruction, the loops on whose slices it depends.
     masks: list[int] = []
+    swayed: list[int] = []
 
     def emit(kind: int, parts: Sequence[int], loop: int = NO_LOOP, is_main: bool = False) -> int:
         first, second = [*parts, len(listed), len(listed)][:2]
         mask = masks[first] | masks[parts[-1]] if parts else 0
         if loop != NO_LOOP:
             mask = mask | 1 << loop if kind == USE else mask & ~(1 << loop)
+        swayed.append(mask | (swayed[first] | swayed[parts[-1]] if parts else _ANY))
         listed.append((kind, first, second, loop, is_main))
         masks.append(mask)
         return len(listed) - 1
@@ -124,6 +135,7 @@ def program_of(
     program["length"], program["loop_count"] = len(listed), len(numbers)
     instructions, leaves = program["instructions"][: len(listed)], {t: places[t] for t in moments}
     instructions[["kind", "first", "second", "loop", "is_main"]] = listed
+    instructions["swayed"] = swayed
     instructions[["mean", "variance"]][[*leaves.values()]] = [*moments.values()]
     bits, start = np.array(masks), 0
     for number in numbers.values():
@@ -134,8 +146,23 @@ def program_of(
     return program, leaves
 
 
-def restart(program: Program, thresholds: Floats) -> None:
-    program["next"], program["sliced"], program["estimated"] = 0, 0, STALE
-    program["instructions"]["is_done"][: program["length"]] = 0
-    program["loops"][["slices", "work"]] = 0
-    program["loops"]["threshold"][: len(thresholds)] = thresholds
+def restart(program: Program, trust: Floats, tolerances: Floats) -> None:
+    program["next"], program["sliced"], program["estimated"], program["stale"] = 0, 0, 0, _ANY
+    instructions = program["instructions"][: program["length"]]
+    instructions[["is_done", "work"]], instructions["tolerance"] = 0, tolerances
+    program["loops"][["slices", "work", "pinning", "visits"]] = 0
+    program["loops"]["trust"][: len(trust)] = trust
+
+
+def tolerances_of(program: Program, earlier: Floats) -> Floats:
+    """Factors on the next run's tolerance: high for a law that costs much and matters little."""
+    instructions = program["instructions"][: program["length"]]
+    shares = instructions["work"] / instructions["work"].sum()
+    # A law's length also costs those that read it, or read a use or a slice of it.
+    reading = np.zeros(len(shares))
+    parts = instructions[["kind", "first", "second"]].tolist()
+    for place, (kind, first, second) in reversed([*enumerate(parts)]):
+        passed = shares[place] + reading[place] * (getattr(tuning,"PASS") if kind in (SUM, MAX) else 1)
+        reading[[first, second]] += passed * (first != place), passed * (second != place)
+    wanted = (shares + reading).clip(tuning.LEAST_LAW_SHARE, 1)**getattr(tuning,"SP") / instructions["importance"].clip(tuning.LEAST_IMPORTANCE, 1)
+    return np.sqrt(earlier * wanted)

@@ -24,14 +24,19 @@ _CELL_VARIANCE = 1 / 12
 
 
 @kernel
-def estimate(program: Program, sliced: int) -> None:
-    """Fill in moments and criticalities, with the loops in `sliced` at their current slices."""
+def estimate(program: Program, sliced: int, stale: int) -> float:
+    """Fill in moments and criticalities, with the loops in `sliced` at their current slices.
+
+    Only what the loops in `stale` sway is done again. Returns the work, in estimated nodes.
+    """
+    work = program.length / 8
     instructions, loadings, count = program.instructions, program.loadings, program.loop_count
     for place in range(program.length):
         own = instructions[place]
         own.criticality = 0.0
-        if own.kind in (LEAF, BEGIN):
+        if own.kind in (LEAF, BEGIN) or not own.swayed & stale:
             continue
+        work += 1
         first, second = instructions[own.first], instructions[own.second]
         mine, left, right = loadings[place], loadings[own.first], loadings[own.second]
         if own.kind not in (SUM, MAX):
@@ -70,6 +75,7 @@ def estimate(program: Program, sliced: int) -> None:
             )
         if own.kind in (SUM, MAX):
             instructions[own.second].criticality += own.criticality * (1 - own.wins)
+    return float(work)
 
 
 @kernel

@@ -42,7 +42,7 @@ def settle(store: Store, law: int, error: float, is_exact: bool) -> float:
         cut += _cut_tails(store, row, 0.0 if is_exact else store.tail)
         if row.size:
             mass = total_of(masses_of(store, row))
-            while not is_exact and _halving_loss(store, row, mass) < store.tolerance:
+            while not is_exact and _may_halve(store, row, mass):
                 _halve(store, row)
             count, size, kept = count + 1, size + row.size, kept + mass
     offset = reserve(store, law, size)
@@ -119,14 +119,17 @@ def _pairs(store: Store, row: Any) -> Any:
 
 
 @kernel
-def _halving_loss(store: Store, row: Any, mass: float) -> float:
-    """About how far the mean moves with blocks twice as long, here and in the next steps."""
+def _may_halve(store: Store, row: Any, mass: float) -> bool:
+    """Whether blocks twice as long keep within the tolerance, here and in the next steps."""
+    # Ties are rarest where the mass is even, so a short row need not be read.
+    if (1 << row.level) * tuning.TIE_LOSS * 2 > store.tolerance * (row.size + 2):
+        return False
     masses, uneven, ties = _pairs(store, row), 0.0, 0.0
     for index in range(len(masses) // 2):
         left, right = masses[2 * index], masses[2 * index + 1]
         uneven += abs(left - right)
         ties += (left + right) ** 2
-    return float((1 << row.level) * (uneven + tuning.TIE_LOSS * ties / mass) / mass)
+    return bool((1 << row.level) * (uneven + tuning.TIE_LOSS * ties / mass) < store.tolerance * mass)
 
 
 @kernel

@@ -61,8 +61,8 @@ def new_store() -> Store:
     return store
 
 
-def clear(store: Store, is_late: bool, tolerance: float, tail: float) -> None:
-    store["is_late"], store["tolerance"], store["tail"] = is_late, tolerance, tail
+def clear(store: Store, is_late: bool, tail: float) -> None:
+    store["is_late"], store["tail"] = is_late, tail
     store["touched"] = store["work"] = store["pending_count"] = store["scratch"] = 0
     store["top"], store["laws"] = _SCRATCH_CELLS, 0
 

@@ -26,7 +26,7 @@ from planspan.engine.expression.random_times import (
 )
 from planspan.engine.expression.summary_statistics import summaries
 from planspan.engine.network.conditioning import Side
-from planspan.engine.network.node_reduction import node_reduced, tree_behind
+from planspan.engine.network.node_reduction import greedily_reduced, tree_behind
 from planspan.engine.network.series_parallel import ends
 from planspan.engine.network.slicing import Treatment, shared_group
 from planspan.engine.network.subnetworks import (
@@ -126,7 +126,7 @@ def _subnetwork_law(subnetwork: Subnetwork, condense: Condenser, budget: WorkBud
     network = tuple(with_durations(subnetwork.network, [*map(condense, subnetwork.parts)]))
     algebra = _ExactAlgebra(budget)
     budget.require(CALL * len(network) ** 2)
-    group = shared_group(node_reduced(network, 0.0, 0.0, 0, budget), candidates=None)
+    group = shared_group(greedily_reduced(network, 0.0, budget), candidates=None)
     treatments = dict.fromkeys(group.scopes, Treatment(slices=MAX_SUPPORT))
     whole = Side(group, treatments, algebra, True, budget).law(group.root)
     return finite(whole.law, whole.round_off)

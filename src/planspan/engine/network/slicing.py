@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from planspan.engine.accounting import tuning
 from planspan.engine.expression.random_times import Max, RandomTime, compute, walk
-from planspan.engine.network.node_reduction import Sensitivity, Shared, cost_of
+from planspan.engine.network.node_reduction import Shared, cost_of
+from planspan.engine.network.sharing import Sensitivity
 
 
 class Scope(NamedTuple):

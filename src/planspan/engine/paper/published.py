@@ -27,7 +27,7 @@ from planspan.engine.expression.random_times import (
     law_of,
     operands,
 )
-from planspan.engine.network.node_reduction import Input, Use, node_reduced
+from planspan.engine.network.node_reduction import Input, Use, greedily_reduced
 from planspan.engine.network.pruning import without_rare_arcs
 from planspan.engine.network.subnetworks import subnetwork_weights, substituted
 from planspan.engine.paper.gen_network import network_bounds
@@ -81,7 +81,7 @@ def _one_side(
     root, risk = without_rare_arcs(term, SHARES.pruning * epsilon)
     subnetworks = subnetwork_weights(root)
     if isinstance(structure, TaskGraph):
-        trees = {s: node_reduced(s.network, 0.0, math.inf, 0, WorkBudget()) for s in subnetworks}
+        trees = {s: greedily_reduced(s.network, math.inf, WorkBudget()) for s in subnetworks}
         tree: Structure = _tree_of(substituted(root, trees), side)
     else:
         tree = with_durations(structure, map(_discrete, terms))

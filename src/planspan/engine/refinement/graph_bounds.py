@@ -137,7 +137,8 @@ class _Refinement:
         needs = {s: weights[s] * share + 1e-300 for s, share in self._shares.items()}
         for s, answer in earlier.items():
             gap = max(answer.gap, tuning.LEAST_GAP_SHARE * self._shares[s] * request.gap)
-            needs[s] = (weights[s] * gap) ** power * answer.work ** (1 - power) + 1e-300
+            # A first bound may be so wide that it would leave the others no share.
+            needs[s] = min(weights[s] * gap, request.gap) ** power * answer.work ** (1 - power) + 1e-300
         order = sorted(needs, key=lambda s: needs[s] if earlier else len(s.parts))
         unserved = [*itertools.accumulate(needs[s] for s in reversed(order))]
         answers, gap, end = {}, request.gap, self._budget.spent + work
@@ -145,9 +146,13 @@ class _Refinement:
             share, part = self._shares[s], needs[s] / unserved.pop()
             # A rare subnetwork could be charged more, but a charge must stay a small probability.
             charged_share = 1 / max(self._weights[s] * len(weights), 1)
+            own = gap * part / (weights[s] + 1e-300)
+            # One that loses next to nothing is not worth doing again.
+            if s in earlier and weights[s] * earlier[s].gap < tuning.SETTLED_SHARE * gap / len(order):
+                own = max(own, earlier[s].gap)
             answers[s] = self._solvers[s].answer(
                 request._replace(
-                    gap=gap * part / (weights[s] + 1e-300),
+                    gap=own,
                     lag=request.lag * share,
                     tails=request.tails * charged_share,
                     risk=request.risk * charged_share,
@@ -155,7 +160,7 @@ class _Refinement:
                     work=max(end - self._budget.spent, 0) * part,
                 )
             )
-            gap -= min(weights[s] * answers[s].gap, gap * part)
+            gap -= min(weights[s] * answers[s].gap, weights[s] * own)
         return answers
 
     def _apart(self, answers: Mapping[Subnetwork, Answer]) -> float:
@@ -208,6 +213,11 @@ class _Refinement:
         if excess > 1 or request == self._request:
             tightening = min(max(excess, tuning.LEAST_TIGHTENING), tuning.MOST_TIGHTENING)
             request = request._replace(gap=self._apart(answers) / tightening)
+        if is_limited and excess > tuning.TELLING_EXCESS:
+            # So wide a band tells little about a narrow one.
+            request = request._replace(gap=self._request.gap)
+        else:
+            request = request._replace(is_guess=False)
         self._request = request
 
 

@@ -1,229 +1,192 @@
 """Narrowing one subnetwork by compiled runs. Importing this module imports Numba.
 
 Each side has its own order of reduction and its own slices, since copying and pinning lose in
-different places. A run slices as far as a *threshold* says: the shift of the mean that is worth
-multiplying the work by e. Each run lowers it, on the side where that gains the most for the work.
+different places. Each run lowers a threshold, on the side where that gains the most for the work.
 """
 
+import functools
 import math
-import threading
-import weakref
+from collections.abc import Callable
 from typing import NamedTuple
-
-import numpy as np
 
 from planspan.engine.accounting import tuning
 from planspan.engine.accounting.work_budget import CALL, WorkBudget
-from planspan.engine.compiled.machine import Machine, Run
-from planspan.engine.compiled.store import Store, new_store
-from planspan.engine.evaluators.grid import Grid, Gridded
-from planspan.engine.expression.random_times import RandomTime
+from planspan.engine.evaluators.grid import Grid
+from planspan.engine.expression.condensing import Condenser
 from planspan.engine.network.node_reduction import node_reduced
+from planspan.engine.network.orders import Order, OrderSearch, Sides
+from planspan.engine.network.path_samples import PathSample, path_sample
 from planspan.engine.network.series_parallel import Network
-from planspan.engine.network.slicing import SharedGroup, shared_group
-from planspan.engine.refinement.subnetwork_sides import OneSide, RoundedGroup, SubnetworkSides
-
-_in_use = threading.local()
-
-
-def _shared_store() -> Store:
-    """One store for all the searches alive in a thread, since a plan may have hundreds."""
-    array = _in_use.array() if hasattr(_in_use, "array") else None
-    if array is None:
-        array = new_store().base
-        _in_use.array = weakref.ref(array)
-    return array[0]
+from planspan.engine.network.slicing import shared_group
+from planspan.engine.network.thinning import Thinner
+from planspan.engine.network.subnetworks import with_durations
+from planspan.engine.refinement.side_runs import Setting, SideRuns, shared_store
+from planspan.engine.refinement.subnetwork_sides import SubnetworkSides
 
 
-class _Setting(NamedTuple):
-    """The grid, the risk allowed for its rounding, the trees rounded to it, and the memory."""
-
-    grid: Grid
-    risk: float
-    known: dict[RandomTime, Gridded]
-    store: Store
-
-
-class _Step(NamedTuple):
-    """`loss` is the side's mean, negated for the early side, so that less is better."""
-
-    threshold: float
-    loss: float
-    work: float
-
-    @property
-    def price(self) -> float:
-        return self.loss + self.threshold * math.log(self.work)
+class _Problem(NamedTuple):
+    network: Network
+    spread: float
+    condense: Condenser
+    sample: Callable[[Network], PathSample]
+    thinner: Thinner
+    budget: WorkBudget
 
 
-class _Side:
-    """One side in one order, with the runs made of it."""
+class _SideSearch:
+    """One side: the order that is being refined, its rivals, and the best runs of any."""
 
-    def __init__(
-        self, group: SharedGroup, is_late: bool, setting: _Setting, budget: WorkBudget
-    ) -> None:
-        self.group, self._is_late, self._budget = group, is_late, budget
-        self._shares = np.ones(len(group.scopes))
-        self.steps: list[_Step] = []
-        self._given_up = _Step(0.0, math.inf, 0.0)
-        self.round_to(setting)
+    def __init__(self, problem: _Problem, is_late: bool, setting: Setting, final: float) -> None:
+        """Makes a first run. `final` is about the threshold that the last one will need."""
+        self._problem, self._is_late, self._setting = problem, is_late, setting
+        self._budget, self._allowance, self._searched_at = problem.budget, 0.0, math.inf
+        self._searches: dict[Network, OrderSearch] = {}
+        self._tried: set[tuple[Network, object]] = set()
+        first = min(tuning.FIRST_THRESHOLD * problem.spread, tuning.FIRST_STEP * final)
+        final = first / tuning.SEARCH_STEP**2
+        network, self._thinning = self._thinned(tuning.THINNING_SHARES[0] * final)
+        order = self._orders(network, final, tuning.CHEAP_RUN / 2)[0]
+        self.best = self.current = self._runs(network, order)
+        self.current.run(first, tuning.CHEAP_RUN)
 
-    def round_to(self, setting: _Setting) -> None:
-        grid, risk, known, store = setting
-        self._grid, self.rounded = grid, RoundedGroup(self.group, grid, risk, self._budget, known)
-        self._machine = Machine(self.group, self.rounded.rows, self._is_late, store)
-        self._best: Run | None = None
-        self.loss = math.inf
+    def round_to(self, setting: Setting) -> None:
+        self._setting, self.best, last = setting, self.current, self.current.steps[-1]
+        self.current.round_to(setting)
+        self.current.run(last.threshold, tuning.RUN_OVERDRAFT * last.work)
 
-    def run(self, threshold: float, most_work: float = math.inf) -> bool:
-        """Whether the run ended within `most_work`."""
-        steps, tail = threshold / self._grid.step, self._grid.tail
-        # A loop with a small share of the work is cheap to slice more finely.
-        thresholds = steps * self._shares
-        tolerance = tuning.TOLERANCE_SHARE * steps
-        run = self._machine.run(thresholds, tolerance, tail, self._budget, most_work)
-        if run is None:
-            self._given_up = _Step(threshold, math.inf, most_work)
-            return False
-        measured = np.maximum(run.shares, tuning.LEAST_LOOP_SHARE)
-        self._shares *= (measured / self._shares) ** tuning.SHARE_DAMPING
-        loss = run.mean * self._grid.step * (1 if self._is_late else -1)
-        self.steps.append(_Step(threshold, loss, run.work))
-        if loss <= self.loss:
-            self._best, self.loss = run, loss
-        return True
+    def advance(self, final: float, gap: float) -> None:
+        """Look for a better order if that may pay, or else run at a threshold nearer `final`."""
+        current, last = self.current, self.current.steps[-1]
+        threshold, foreseen = current.toward(final), current.work_at(final)
+        allowance = min(tuning.ORDER_SHARE * foreseen, tuning.MOST_TRIALS * self._trial_work)
+        least = max(tuning.SEARCH_GROWTH * self._allowance, tuning.LEAST_TRIALS * self._trial_work)
+        # Rivals are compared on runs that are cheap, but not so cheap that they tell nothing.
+        is_telling = current.work_at(threshold) > tuning.TRIAL_SHARE * foreseen
+        near = max(final, last.threshold / tuning.SEARCH_STEP)
+        is_too_thin = tuning.MOST_THINNING * threshold < min(self._thinning, self._searched_at)
+        is_too_thin &= self._thinning > tuning.FINAL_THRESHOLD * gap
+        if (allowance > least and is_telling) or is_too_thin:
+            self._allowance, self._searched_at = max(self._allowance, allowance), threshold
+            self._try_orders(near, max(allowance, self._trial_work))
+        else:
+            current.advance(threshold)
+        self.best = min(self.best, self.current, key=lambda runs: runs.loss)
 
     @property
-    def power(self) -> float:
-        """The work has lately grown as the threshold to minus this power."""
-        last = self.steps[-1]
-        for step in reversed(self.steps):
-            if step.threshold > last.threshold * tuning.LEAST_STEP**2:
-                power = math.log(last.work / step.work) / math.log(step.threshold / last.threshold)
-                return max(power, tuning.LEAST_POWER)
-        return tuning.LEAST_POWER
+    def _trial_work(self) -> float:
+        return self.current.steps[-1].work + tuning.TRIAL_CALLS * CALL * self.current.arcs
 
-    def advance(self, needed: float) -> None:
-        """Make the first of the even steps that lower the threshold by the factor `needed`."""
-        last, power = self.steps[-1], self.power
-        growth = max(tuning.RUN_GROWTH, tuning.CHEAP_RUN / last.work)
-        steps = math.ceil(math.log(needed) / math.log(min(growth ** (1 / power), tuning.MOST_STEP)))
-        factor = needed ** (1 / max(steps, 1))
-        if self._given_up.work > growth * last.work:
-            factor = min(factor, math.sqrt(last.threshold / self._given_up.threshold))
-        factor = max(factor, tuning.LEAST_STEP)
-        self._budget.require(last.work * factor**power)
-        most_work = tuning.RUN_OVERDRAFT * growth * last.work
-        while not self.run(last.threshold / factor, most_work):
-            factor, most_work = math.sqrt(factor), most_work * 2
+    def _try_orders(self, final: float, allowance: float) -> None:
+        """Let the orders that look best repeat the last two runs, and go on with the best."""
+        last = self.current.steps[-1]
+        end, steps = self._budget.spent + allowance, [last._replace(threshold=3 * last.threshold), last]
+        shares = tuning.THINNING_SHARES[: math.ceil(allowance / self._trial_work / tuning.LEAST_TRIALS / 2)]
+        thinned = dict(self._thinned(share * final) for share in shares)
+        work = tuning.PLAY_SHARE * allowance / len(thinned)
+        candidates = [
+            (rank, network, order)
+            for network in thinned
+            for rank, order in enumerate(self._orders(network, final, work))
+        ]
 
-    def result(self) -> OneSide:
-        assert self._best
-        return self.rounded.side(self._best.row(), self._is_late, self._best.error, 0.0)
+        def price(runs: SideRuns) -> float:
+            return runs.steps[-1].loss + final * math.log(runs.steps[-1].work)
+
+        for rank, network, order in sorted(candidates, key=lambda candidate: candidate[0]):
+            if rank and self._budget.spent + self._trial_work > end:
+                break
+            if (network, order.outline) not in self._tried:
+                rival = self._runs(network, order)
+                for step in steps:
+                    rival.run(step.threshold, tuning.RUN_OVERDRAFT * step.work)
+                if price(rival) < price(self.current):
+                    self.current, self._thinning = rival, thinned[network]
+
+    def _thinned(self, loss: float) -> tuple[Network, float]:
+        return (self._problem.network, 0.0) if self._is_late else self._problem.thinner.thinned(loss)
+
+    def _orders(self, network: Network, threshold: float, work: float) -> list[Order]:
+        if network not in self._searches:
+            sides = Sides.LATE if self._is_late else Sides.EARLY
+            self._searches[network] = OrderSearch(self._problem.sample(network), sides, self._budget)
+        return self._searches[network].best(threshold, work)
+
+    def _runs(self, network: Network, order: Order) -> SideRuns:
+        self._tried.add((network, order.outline))
+        terms = [self._problem.condense(arc.duration) for arc in network]
+        root = node_reduced(tuple(with_durations(network, terms)), order.removals, self._budget)
+        group = shared_group(root, tuning.COMPILED_CANDIDATES)
+        return SideRuns(group, self._is_late, self._setting, self._budget)
 
 
 class SliceSearch:
     """Keeps both sides' runs from one request to the next."""
 
     def __init__(
-        self, network: Network, root: RandomTime, spread: float, tilt: float, budget: WorkBudget
+        self, network: Network, spread: float, tilt: float, condense: Condenser, budget: WorkBudget
     ) -> None:
-        self._network, self._tilt, self._budget = network, tilt, budget
-        self._first_threshold = tuning.FIRST_THRESHOLD * spread
-        self._groups = [shared_group(root, tuning.COMPILED_CANDIDATES)]
-        self._sides: list[_Side] = []
-        self._setting: _Setting | None = None
-        self._store = _shared_store()
-        # For each side: how many orders it has tried, and the work that other orders took.
-        self._tried, self._order_work = [1, 1], [0.0, 0.0]
+        runs = min(tuning.SEARCH_DRAWS // len(network), tuning.MOST_SEARCH_RUNS)
+        sample = functools.cache(lambda part: path_sample(part, runs, tilt, budget))
+        thinner = Thinner(sample(network), budget)
+        self._problem = _Problem(network, spread, condense, sample, thinner, budget)
+        self._budget, self._store = budget, shared_store()
+        self._sides: list[_SideSearch] = []
+        self._setting: Setting | None = None
 
     @property
     def work(self) -> float:
-        return sum(side.steps[-1].work for side in self._sides)
+        return sum(side.current.steps[-1].work for side in self._sides)
 
     def narrowed(self, grid: Grid, risk: float, gap: float, work: float) -> SubnetworkSides:
         """Sides whose means are `gap` apart, or as near as `work` gets. Raises `TooFineError`."""
-        end = self._budget.spent + work
-        setting = self._set(grid, risk)
-        while (apart := sum(side.loss for side in self._sides)) > gap:
-            needed = self._needed(apart / gap / tuning.CLOSE_AIM)
-            lasts = [side.steps[-1] for side in self._sides]
+        start, end = self._budget.spent, self._budget.spent + work
+        self._set(grid, risk, gap)
+        while (apart := sum(side.best.loss for side in self._sides)) > gap:
+            runs = [side.current for side in self._sides]
+            finals = self._finals(apart / gap / tuning.AIM, tuning.LEAST_THRESHOLD * gap)
             gains = [
-                last.threshold / last.work * (factor > 1)
-                for last, factor in zip(lasts, needed, strict=True)
+                (own.steps[-1].threshold - final) / own.work_at(own.toward(final))
+                for own, final in zip(runs, finals, strict=True)
             ]
-            is_late = gains[1] > gains[0]
-            if max(last.threshold for last in lasts) < tuning.LEAST_THRESHOLD * gap:
+            if max(gains) <= 0:
                 break
-            if not self._tries_order(is_late, needed[is_late], setting):
-                self._sides[is_late].advance(needed[is_late])
-            if self._budget.spent > end:
+            side = gains[1] > gains[0]
+            coming = runs[side].work_at(runs[side].toward(finals[side]))
+            if self._budget.spent > start and self._budget.spent + coming > end:
                 break
-        early, late = self._sides
-        lag = late.rounded.shift(True) - early.rounded.shift(False)
-        return SubnetworkSides(early.result(), late.result(), lag)
+            self._sides[side].advance(finals[side], gap)
+        early, late = (side.best for side in self._sides)
+        return SubnetworkSides(early.result(), late.result(), late.shift - early.shift)
 
-    def _set(self, grid: Grid, risk: float) -> _Setting:
+    def _set(self, grid: Grid, risk: float, gap: float) -> None:
         if self._setting and (self._setting.grid, self._setting.risk) == (grid, risk):
-            return self._setting
-        self._setting = setting = _Setting(grid, risk, {}, self._store)
+            return
+        self._setting = setting = Setting(grid, risk, {}, self._store)
         for side in self._sides:
             side.round_to(setting)
         self._sides = self._sides or [
-            _Side(self._groups[0], is_late, setting, self._budget) for is_late in (False, True)
+            _SideSearch(self._problem, is_late, setting, tuning.FINAL_THRESHOLD * gap)
+            for is_late in (False, True)
         ]
-        for side in self._sides:
-            threshold = side.steps[-1].threshold if side.steps else self._first_threshold
-            most_work = (
-                tuning.RUN_OVERDRAFT * side.steps[-1].work if side.steps else tuning.CHEAP_RUN
-            )
-            # Where many times matter, even a few slices of each would multiply without end.
-            while not side.run(threshold, most_work):
-                threshold, most_work = (
-                    threshold * tuning.FIRST_RETREAT,
-                    most_work * tuning.FIRST_RETREAT,
-                )
-        return setting
 
-    def _needed(self, excess: float) -> list[float]:
-        """By how much to lower each threshold, if the gap goes with their sum, for least work."""
-        lasts = [side.steps[-1] for side in self._sides]
-        shares = [
-            last.threshold * (last.work / last.threshold) ** (1 / (1 + power))
-            for power in [max(side.power for side in self._sides)]
-            for last in lasts
-        ]
+    def _finals(self, excess: float, least: float) -> list[float]:
+        """The thresholds that close the gap with the least work, if it goes with their sum.
+
+        Where the default budget would not reach those, they are the ones that it should reach.
+        """
+        runs = [side.current for side in self._sides]
+        lasts, power = [own.steps[-1] for own in runs], max(own.power for own in runs)
+        shares = [s.threshold * (s.work / s.threshold) ** (1 / (1 + power)) for s in lasts]
         total = sum(last.threshold for last in lasts) / min(excess, tuning.MOST_TIGHTENING)
-        # A side that is fine enough already leaves the rest to the other.
-        aims = [
-            min(total * s / sum(shares), last.threshold)
-            for s, last in zip(shares, lasts, strict=True)
-        ]
-        return [last.threshold / (total - aims[1 - index]) for index, last in enumerate(lasts)]
-
-    def _tries_order(self, is_late: bool, needed: float, setting: _Setting) -> bool:
-        """If it may pay, let another order repeat a side's last runs, and keep the better."""
-        side, budget, before = self._sides[is_late], self._budget, self._budget.spent
-        last, seed = side.steps[-1], self._tried[is_late]
-        foreseen = min(last.work * needed**side.power, tuning.DEFAULT_WORK / tuning.RUN_GROWTH)
-        price = last.work + tuning.WEIGHING_CALLS * CALL * len(self._network) ** 1.5
-        if seed == tuning.MOST_ORDERS or last.work < tuning.TRIAL_SHARE * foreseen:
-            return False
-        if self._order_work[is_late] + price > tuning.ORDER_SHARE * foreseen:
-            return False
-        if seed == len(self._groups):
-            root = node_reduced(self._network, self._tilt, last.threshold, seed, budget)
-            self._groups.append(shared_group(root, tuning.COMPILED_CANDIDATES))
-        if _form(self._groups[seed]) not in map(_form, self._groups[:seed]):
-            rival = _Side(self._groups[seed], is_late, setting, budget)
-            limit = tuning.RUN_OVERDRAFT * last.work
-            if all(rival.run(step.threshold, limit) for step in side.steps[-2:]):
-                self._sides[is_late] = min(side, rival, key=lambda side: side.steps[-1].price)
-        self._tried[is_late] += 1
-        self._order_work[is_late] += budget.spent - before
-        return True
-
-
-def _form(group: SharedGroup) -> list[tuple[float, float]]:
-    """Equal for two orders that share the same times."""
-    return sorted((round(term.low, 6), round(term.high, 6)) for term in group.scopes)
+        left = max(tuning.DEFAULT_WORK - self._budget.spent, 0) * tuning.LAST_RUNS_SHARE
+        if left < tuning.LEAST_RUN_GROWTH * min(last.work for last in lasts):
+            left = tuning.RUN_GROWTH * self.work
+        while True:
+            # A side that is fine enough already leaves the rest to the other.
+            pairs = zip(shares, lasts, strict=True)
+            aims = [min(total * share / sum(shares), last.threshold) for share, last in pairs]
+            finals = [min(max(total - aims[1 - i], least), last.threshold) for i, last in enumerate(lasts)]
+            works = zip(map(SideRuns.work_at, runs, finals), lasts, strict=True)
+            if sum(work for work, last in works if work > last.work) <= left:
+                return finals
+            total *= tuning.LEAST_STEP

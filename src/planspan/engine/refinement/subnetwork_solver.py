@@ -1,6 +1,8 @@
 """Choosing how to bound one subnetwork: its evaluator, its order, its slices and its resolution."""
 
+import contextlib
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from planspan.engine.accounting import tuning
@@ -11,7 +13,8 @@ from planspan.engine.expression.condensing import Condenser
 from planspan.engine.expression.lattice import lattice_step
 from planspan.engine.expression.random_times import RandomTime, walk
 from planspan.engine.expression.summary_statistics import Summary, summaries
-from planspan.engine.network.node_reduction import node_reduced
+from planspan.engine.network.node_reduction import cost_of, node_reduced, order_search
+from planspan.engine.network.orders import Removal
 from planspan.engine.network.slicing import (
     SharedGroup,
     Slicing,
@@ -26,6 +29,7 @@ from planspan.engine.refinement.subnetwork_sides import (
     sides_by_trimming,
     sides_on_grid,
 )
+from planspan.engine.refinement.sweep_search import SweepSearch
 
 if TYPE_CHECKING:
     from planspan.engine.refinement.slice_search import SliceSearch
@@ -45,6 +49,8 @@ class Request(NamedTuple):
     size: int
     work: float
     has_atoms: bool = False
+    # Until a round has been measured, whatever rounding leaves of `lag` can go to the gap.
+    is_guess: bool = True
 
 
 class Answer(NamedTuple):
@@ -54,7 +60,6 @@ class Answer(NamedTuple):
     gap: float
     is_limited: bool
     work: float
-    is_compiled: bool = False
 
 
 class _Order(NamedTuple):
@@ -74,6 +79,10 @@ class _Choice(NamedTuple):
     work: float
 
 
+def _width(answer: Answer) -> float:
+    return answer.sides.gap + answer.sides.lag
+
+
 class SubnetworkSolver:
     """Answers ever finer requests: by NumPy while that is quick, and then by compiled code."""
 
@@ -88,14 +97,18 @@ class SubnetworkSolver:
         self._network = tuple(
             with_durations(subnetwork.network, [*map(condense, subnetwork.parts)])
         )
-        self._tilt, self._budget, self._tried = tilt, budget, 0
+        self._tilt, self._condense, self._budget = tilt, condense, budget
         # What the work and the gap really were, for each unit planned.
         self._price = self._gap_ratio = 1.0
         self._last: tuple[Request, Answer] | None = None
         self._search: SliceSearch | None = None
-        before = budget.spent
-        self._order = self._next_order(gap)
-        self._order_work, nodes = budget.spent - before, len(self._order.group.nodes)
+        self._sweeps: SweepSearch | None = None
+        self._may_sweep = len(self._network) <= tuning.SWEEP_ARCS
+        self._orders = order_search(self._network, tilt, budget)
+        first = self._orders.best(tuning.FINAL_THRESHOLD * gap, 0)[0] if self._orders else None
+        self._outline = first.outline if first else None
+        self._order = self._order_of(first.removals if first else ())
+        self._order_work, nodes = 0.0, len(self._order.group.nodes)
         self._may_compile = nodes <= tuning.MOST_COMPILED_NODES and bool(self._order.group.scopes)
         self._spread = math.sqrt(max(term.variance for term in (subnetwork, *subnetwork.parts)))
         extent = min(subnetwork.high - subnetwork.low, tuning.SUBNETWORK_EXTENT * self._spread)
@@ -112,18 +125,21 @@ class SubnetworkSolver:
         """A new answer, unless the last one serves or the work allowed could not better it."""
         if self._last:
             asked, last = self._last
-            is_as_fine = asked._replace(gap=request.gap, work=request.work) == request
+            is_as_fine = asked._replace(gap=request.gap, work=request.work, is_guess=request.is_guess) == request
             is_stuck = request.work < tuning.RESTART_GROWTH * last.work
             is_stuck &= not (self._may_compile and self._grid(self._order, request, request.lag))
             if is_as_fine and (last.gap <= request.gap or is_stuck):
                 return last._replace(is_limited=last.gap > request.gap)
-        self._last = request, self._new_answer(request)
-        return self._last[1]
+        answer = self._new_answer(request)
+        if self._last and is_as_fine and _width(last) < _width(answer):
+            answer = last._replace(is_limited=last.gap > request.gap, work=answer.work)
+        self._last = request, answer
+        return answer
 
     def _new_answer(self, request: Request) -> Answer:
         if not (self._may_compile and self._grid(self._order, request, request.lag)):
             return self._by_numpy(self._roughened(self._best_choice(request), request), request)
-        if not self._search:
+        if not (self._search or self._sweeps):
             quick = request._replace(work=min(request.work, tuning.NUMPY_WORK))
             aim = tuning.NUMPY_AIM if self._last else 1
             choice = self._best_choice(quick._replace(gap=aim * request.gap))
@@ -134,26 +150,54 @@ class SubnetworkSolver:
                 quick = request._replace(work=tuning.FIRST_BOUND_WORK)
                 choice = self._roughened(self._choice(self._order, quick, quick.lag), quick)
                 return self._by_numpy(choice, request)._replace(is_limited=True)
+        if answer := self._swept(request):
+            return answer
         try:
             return self._compiled(request)
         except TooFineError:
             self._may_compile, self._search = False, None
             return self._new_answer(request)
 
+    def _swept(self, request: Request) -> Answer | None:
+        """By a sweep, unless slices have taken over or should do better."""
+        if self._search or not self._may_sweep:
+            return None
+        grid, gap = self._fine_grid(request)
+        if not self._sweeps:
+            losses = (cost_of(shared) for shared in self._order.group.scopes)
+            if sum(loss > tuning.FINAL_THRESHOLD * gap for loss in losses) < tuning.SWEEP_TIMES:
+                return None
+            self._sweeps = SweepSearch(self._network, self._tilt, self._condense, self._budget)
+        if self._sweeps.suits(gap):
+            self._budget.require(tuning.LOADING_WORK)
+            with contextlib.suppress(TooFineError):
+                # Its tables grow with the cells, so it rounds as coarsely as the gap allows.
+                step = tuning.SWEEP_LAG_SHARE * gap / self._order.summary.lag(request.risk)
+                if step > grid.step * (tuning.LATTICE_WORTH if grid.is_lattice else 1):
+                    grid = Grid(step, grid.tail)
+                sides = self._sweeps.narrowed(grid, request.risk, gap)
+                return Answer(sides, sides.gap, False, self._sweeps.work)
+        self._may_sweep, self._sweeps = False, None
+        return None
+
+    def _fine_grid(self, request: Request) -> tuple[Grid, float]:
+        """The grid for compiled code, and the gap that it leaves room for."""
+        grid = self._grid(self._order, request, request.lag * tuning.COMPILED_LAG_SHARE)
+        assert grid
+        lag = 0.0 if grid.is_lattice else grid.step * self._order.summary.lag(request.risk)
+        # It counts each cut once, where NumPy counts it in every copy.
+        grid = grid._replace(tail=max(grid.tail, request.tails / 2 / self._order.arrays))
+        return grid, request.gap + request.is_guess * max(request.lag - lag, 0)
+
     def _compiled(self, request: Request) -> Answer:
         if not self._search:
             self._budget.require(tuning.LOADING_WORK)
             from planspan.engine.refinement.slice_search import SliceSearch
 
-            self._search = SliceSearch(
-                self._network, self._order.group.root, self._spread, self._tilt, self._budget
-            )
-        grid = self._grid(self._order, request, request.lag * tuning.COMPILED_LAG_SHARE)
-        assert grid
-        # It counts each cut once, where NumPy counts it in every copy.
-        grid = grid._replace(tail=max(grid.tail, request.tails / 2 / self._order.arrays))
-        sides = self._search.narrowed(grid, request.risk, request.gap, request.work)
-        return Answer(sides, sides.gap, sides.gap > request.gap, self._search.work, True)
+            self._search = SliceSearch(self._network, self._spread, self._tilt, self._condense, self._budget)
+        grid, gap = self._fine_grid(request)
+        sides = self._search.narrowed(grid, request.risk, gap, request.work)
+        return Answer(sides, sides.gap, sides.gap > gap, self._search.work)
 
     def _by_numpy(self, choice: _Choice, request: Request) -> Answer:
         group, treatments, budget = choice.order.group, choice.slicing.treatments, self._budget
@@ -178,9 +222,9 @@ class SubnetworkSolver:
             self._gap_ratio = max(sides.gap / planned, 1 / tuning.MOST_PESSIMISM)
         return Answer(sides, planned * self._gap_ratio, is_limited, work)
 
-    def _next_order(self, gap: float) -> _Order:
-        root = node_reduced(self._network, self._tilt, gap / 2, self._tried, self._budget)
-        group, self._tried = shared_group(root, tuning.NUMPY_CANDIDATES), self._tried + 1
+    def _order_of(self, removals: Sequence[Removal]) -> _Order:
+        root = node_reduced(self._network, removals, self._budget)
+        group = shared_group(root, tuning.NUMPY_CANDIDATES)
         trees = leaf_trees(group)
         inputs = dict(zip(trees, summaries([*trees.values()]), strict=True))
         values = value_counts(group, {leaf: summary.values for leaf, summary in inputs.items()})
@@ -188,17 +232,20 @@ class SubnetworkSolver:
         return _Order(group, summaries([root], inputs)[0], values, arrays)
 
     def _best_choice(self, request: Request) -> _Choice:
-        """Try other orders, for as long as that is cheap beside the work they might save."""
+        """Look for a better order, if that is cheap beside the work they might save."""
 
         def rank(choice: _Choice) -> tuple[float, float]:
             return max(choice.slicing.gap * self._gap_ratio, request.gap), choice.work
 
         best = self._choice(self._order, request, request.lag)
-        while self._tried < tuning.MOST_ORDERS:
-            if self._tried * self._order_work >= tuning.ORDER_SHARE * min(best.work, request.work):
-                break
-            other = self._choice(self._next_order(request.gap), request, request.lag)
-            best = min(best, other, key=rank)
+        allowance = tuning.ORDER_SHARE * min(best.work, request.work) - self._order_work
+        least = tuning.LEAST_TRIALS * tuning.PLAY_WORK * len(self._network)
+        if self._orders and allowance > max(least, self._order_work):
+            self._order_work += allowance
+            order = self._orders.best(tuning.FINAL_THRESHOLD * request.gap, allowance / 2)[0]
+            if order.outline != self._outline:
+                other = self._choice(self._order_of(order.removals), request, request.lag)
+                best, self._outline = min(best, other, key=rank), order.outline
         self._order = best.order
         return best
 

@@ -1,0 +1,76 @@
+"""Vectors of `WIDTH` floats, for the loops that the compiler does not vectorize well by itself.
+
+They have `+`, `-` and `*`, and exist in compiled code only. LLVM splits them up for a processor
+with shorter registers. No index is checked.
+"""
+
+import operator
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+WIDTH = 8
+Vector: TypeAlias = Any
+_LANES = ir.VectorType(ir.DoubleType(), WIDTH)
+
+
+class _VectorType(types.Type):
+    pass
+
+
+_VECTOR = _VectorType("planspan_vector")
+register_model(_VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _LANES))
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    return builder.bitcast(builder.gep(data, [arguments[1]]), _LANES.as_pointer())
+
+
+@intrinsic
+def read(_: Any, array: Any, index: Any) -> Any:
+    """`array[index : index + WIDTH]`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments), align=8)
+
+    return _VECTOR(array, types.intp), generate
+
+
+@intrinsic
+def write(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
+        return context.get_dummy_value()
+
+    return types.none(array, types.intp, vector), generate
+
+
+@intrinsic
+def filled(_: Any, value: Any) -> Any:
+    """The value in every lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first = builder.insert_element(_LANES(None), arguments[0], ir.IntType(32)(0))
+        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
+
+    return _VECTOR(types.float64), generate
+
+
+def _define(operation: Any, instruction: str) -> None:
+    # Fusing a product with a sum only saves a rounding.
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return getattr(builder, instruction)(*arguments, flags=["contract"])
+
+    def typer(first: Any, second: Any) -> Any:
+        return _VECTOR if first == second == _VECTOR else None
+
+    type_callable(operation)(lambda _: typer)
+    lower_builtin(operation, _VECTOR, _VECTOR)(generate)
+
+
+_define(operator.add, "fadd")
+_define(operator.sub, "fsub")
+_define(operator.mul, "fmul")

@@ -1,0 +1,176 @@
+"""Planning a sweep: the order of the arcs, and how many knots each open event gets.
+
+A sweep keeps the joint CDF of its open events, so its work is the product of their knots. An event
+with `k` knots loses about `c / k^2` of the mean, and a sample estimates each `c`. Any plan is sound.
+"""
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from planspan.core.bands import TIME_TOLERANCE, Floats
+from planspan.engine.accounting import tuning
+from planspan.engine.accounting.work_budget import CALL, WorkBudget
+from planspan.engine.network.path_samples import PathSample, longest_before
+from planspan.engine.network.series_parallel import ends
+from planspan.engine.network.sharing import members
+
+
+class Axis(NamedTuple):
+    """An event's time: its moments, and its standard score where it matters the most."""
+
+    event: int
+    mean: float
+    deviation: float
+    focus: float
+
+
+class Move(NamedTuple):
+    """The time on axis `tail`, plus an arc, reaches axis `head`. The first stays open or closes.
+
+    With no arc the same time gets fewer knots. With no tail it is only the arc from the source,
+    `entry`, which otherwise comes along with the last arc to the event.
+    """
+
+    tail: int | None
+    head: int
+    arc: int | None
+    entry: int | None
+    stays_open: bool
+
+
+class SweepPlan:
+    """For one direction of a network. The axes that its moves name are in `axes`."""
+
+    def __init__(self, sample: PathSample, loss: float, budget: WorkBudget) -> None:
+        self.network = network = sample.network
+        budget.spend(len(network) * (CALL + tuning.SWEEP_BEAM * tuning.BEAM_WORK))
+        self._times = longest_before(network, sample.lengths)
+        self._deviations = {event: float(times.std()) for event, times in self._times.items()}
+        slacks = sample.makespan - sample.through
+        is_critical = slacks <= TIME_TOLERANCE * sample.makespan
+        # An arc with much slack gets wide cells, and those reach far.
+        reach = tuning.TIE_REACH * np.hypot(slacks.std(axis=1), tuning.SLACK_REACH * slacks.mean(axis=1))
+        reach += sample.makespan.std() / 50 + 1e-300
+        self._nearness = np.exp(-slacks / reach[:, None]) * sample.weights + 1e-300
+        self.criticalities = is_critical @ sample.weights
+        # The density of each arc's slack just above 0.
+        self._ties = np.maximum(self._nearness.sum(axis=1) - self.criticalities, 0) / reach
+        self.axes: list[Axis] = []
+        self.moves: list[Move] = []
+        self._losses: list[float] = []
+        # For each move, the axes that are open during it.
+        self._spans: list[list[int]] = []
+        self._lay_out(self._order(loss))
+
+    def knots(self, loss: float) -> tuple[list[int], float]:
+        """Each axis's knots for the least work at about this loss, and the nodes then computed."""
+        spans = np.zeros((len(self.moves), len(self.axes)))
+        for row, span in zip(spans, self._spans, strict=True):
+            row[span] = 1
+        shares = np.full(len(self.axes), 1 / len(self.axes))
+        for _ in range(tuning.KNOT_PASSES):
+            cells = np.sqrt(np.array(self._losses) / (loss * shares))
+            knots = (tuning.SPARE_KNOTS + cells).clip(tuning.FEWEST_KNOTS, tuning.MOST_KNOTS)
+            nodes = np.exp(np.minimum(spans @ np.log(knots), 600))
+            # At the best, each axis loses in proportion to the work that it takes part in.
+            works = (nodes @ spans / nodes.sum() + tuning.LEAST_AXIS_SHARE) * cells / knots + 1e-300
+            shares *= (works / works.sum() / shares) ** (1 / 3)
+            shares /= shares.sum()
+        return knots.round().astype(int).tolist(), float(nodes.sum())
+
+    def _loss(self, event: int, arcs: Iterable[int]) -> float:
+        """`c`, for the paths through these arcs: the CDF bends by itself, and where paths tie."""
+        deviation = self._deviations[event]
+        bends = (self.criticalities[a] + tuning.TIE_BEND * self._ties[a] * deviation for a in arcs)
+        return float(tuning.KNOT_LOSS * deviation * sum(bends))
+
+    def _order(self, loss: float) -> tuple[int, ...]:
+        """The arcs that do not leave the source, by a beam search for the fewest nodes."""
+        source, entering, leaving = ends(self.network)[0], defaultdict[int, int](int), defaultdict[int, int](int)
+        arcs = [(arc, tail, head) for arc, (tail, head, _) in enumerate(self.network) if tail != source]
+        for arc, tail, head in arcs:
+            leaving[tail] |= 1 << arc
+            entering[head] |= 1 << arc
+        sizes: dict[tuple[int, int], float] = {}
+
+        def size(event: int, own: int) -> float:
+            if (event, own) not in sizes:
+                cells = math.sqrt(self._loss(event, members(own)) * len(arcs) / loss)
+                sizes[event, own] = max(tuning.SPARE_KNOTS + cells, tuning.FEWEST_KNOTS)
+            return sizes[event, own]
+
+        beam = {0: _Partial(0.0, 1.0, {}, ())}
+        for _ in arcs:
+            longer: dict[int, _Partial] = {}
+            for done, (work, nodes, frontier, order) in beam.items():
+                for arc, tail, head in arcs:
+                    if done >> arc & 1 or entering[tail] & ~done:
+                        continue
+                    others = nodes / frontier.get(tail, 1) / frontier.get(head, 1)
+                    before = frontier.get(tail) or size(tail, leaving[tail])
+                    after = frontier.get(head) or size(head, leaving[head] or entering[head])
+                    key, total = done | 1 << arc, work + others * before * after
+                    if key not in longer or total < longer[key].work:
+                        left, opened = leaving[tail] & ~key, frontier | {head: after}
+                        opened[tail] = kept = min(before, size(tail, left)) if left else 1
+                        if not left:
+                            del opened[tail]
+                        longer[key] = _Partial(total, others * after * kept, opened, (*order, arc))
+            beam = dict(heapq.nsmallest(tuning.SWEEP_BEAM, longer.items(), key=_promise))
+        return next(iter(beam.values())).order
+
+    def _lay_out(self, order: Sequence[int]) -> None:
+        network, source = self.network, ends(self.network)[0]
+        entries = {head: arc for arc, (tail, head, _) in enumerate(network) if tail == source}
+        frontier: dict[int, int] = {}
+        for place, arc in enumerate(order):
+            tail, head, _ = network[arc]
+            if tail not in frontier:
+                frontier[tail] = self._new_axis(tail, [entries[tail]])
+                self._add(Move(None, frontier[tail], None, entries[tail], False), frontier.values())
+            if head not in frontier:
+                arriving = [other for other, own in enumerate(network) if own.head == head]
+                frontier[head] = self._new_axis(head, arriving)
+            left = [other for other in order[place + 1 :] if network[other].tail == tail]
+            is_last = all(network[other].head != head for other in order[place + 1 :])
+            entry, axis = entries.get(head) if is_last else None, frontier[tail]
+            self._add(Move(axis, frontier[head], arc, entry, bool(left)), frontier.values())
+            if not left:
+                del frontier[tail]
+                continue
+            # The two branches part within a cell of the axis, which loses where they tie.
+            ties = min(self._ties[arc], self._ties[left].sum()) * self._deviations[tail] ** 2
+            self._losses[axis] += tuning.KNOT_LOSS * tuning.TIE_BEND * ties
+            if self._loss(tail, left) < tuning.COARSENING_LOSS * self._losses[axis]:
+                frontier[tail] = self._new_axis(tail, left)
+                self._add(Move(axis, frontier[tail], None, None, False), [axis, *frontier.values()])
+
+    def _new_axis(self, event: int, arcs: Sequence[int]) -> int:
+        times, deviation = self._times[event], self._deviations[event]
+        weights: Floats = self._nearness[[*arcs]].max(axis=0)
+        focus = (times @ weights / weights.sum() - times.mean()) / (deviation or 1)
+        self.axes.append(Axis(event, float(times.mean()), deviation, float(focus)))
+        self._losses.append(self._loss(event, arcs))
+        return len(self.axes) - 1
+
+    def _add(self, move: Move, span: Iterable[int]) -> None:
+        self.moves.append(move)
+        self._spans.append([*span])
+
+
+class _Partial(NamedTuple):
+    """The nodes computed so far and those now held, each open event's knots, and the arcs done."""
+
+    work: float
+    nodes: float
+    frontier: dict[int, float]
+    order: tuple[int, ...]
+
+
+def _promise(entry: tuple[int, _Partial]) -> float:
+    return entry[1].work + tuning.HELD_NODES_WEIGHT * entry[1].nodes

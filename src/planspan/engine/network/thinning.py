@@ -1,0 +1,60 @@
+"""Dropping arcs for the early side. That only shortens, so it needs no proof and no charge."""
+
+import bisect
+import heapq
+import math
+
+import numpy as np
+
+from planspan.core.bands import TIME_TOLERANCE
+from planspan.engine.accounting import tuning
+from planspan.engine.accounting.work_budget import CALL, WorkBudget
+from planspan.engine.network.path_samples import PathSample, longest_before, overtaking
+from planspan.engine.network.series_parallel import Network, ends, long_paths, without
+
+
+class Thinner:
+    """Drops one arc after another, always the one that shortens the sample least."""
+
+    def __init__(self, sample: PathSample, budget: WorkBudget) -> None:
+        self._sample, self._budget = sample, budget
+        self._lengths, self._left = sample.lengths.copy(), sample.makespan.copy()
+        # A normal estimate tells apart the arcs that are too rarely critical for the sample.
+        slacks = sample.makespan - sample.through
+        deviations = slacks.std(axis=1) + 1e-300
+        scores = slacks @ sample.weights / deviations
+        self._unseen = tuning.RARE_ARC_SHARE * deviations * overtaking(scores, 1.0)
+        kept = long_paths(sample.network, 1)[0]
+        self._queue = sorted((loss, arc) for arc, loss in enumerate(self._unseen) if arc not in kept)
+        self._dropped: list[int] = []
+        # What all the arcs dropped so far lose together.
+        self._losses = [0.0]
+        self._thinner = {0: sample.network}
+
+    def thinned(self, loss: float) -> tuple[Network, float]:
+        """The network without as many arcs as lose up to this much of the mean, and their loss."""
+        while self._queue and self._losses[-1] <= loss:
+            self._drop_next()
+        count = bisect.bisect_right(self._losses, loss) - 1
+        if count not in self._thinner:
+            self._thinner[count] = without(self._sample.network, self._dropped[:count])
+        return self._thinner[count], self._losses[count]
+
+    def _drop_next(self) -> None:
+        network, _, through, _, weights = self._sample
+        arc = heapq.heappop(self._queue)[1]
+        runs = np.flatnonzero(through[arc] >= self._left * (1 - TIME_TOLERANCE))
+        lengths, shorter = self._lengths[:, runs], self._left[runs]
+        if len(runs):
+            self._budget.spend(len(network) * (CALL / 20 + len(runs) / 8))
+            lengths[arc] = -math.inf
+            shorter = longest_before(network, lengths)[ends(network)[1]]
+        loss = float((self._left[runs] - shorter) @ weights[runs])
+        if len(runs) < tuning.SEEN_RUNS:
+            loss += self._unseen[arc]
+        if self._queue and loss > tuning.THINNING_LEEWAY * self._queue[0][0]:
+            heapq.heappush(self._queue, (loss, arc))
+            return
+        self._lengths[arc], self._left[runs] = -math.inf, shorter
+        self._dropped.append(arc)
+        self._losses.append(self._losses[-1] + loss)

@@ -1,0 +1,131 @@
+"""Compiled runs of one side of a subnetwork, in one order. Importing this module imports Numba.
+
+A run slices as far as a *threshold* says: the shift of the mean that is worth multiplying the work
+by e.
+"""
+
+import math
+import threading
+import weakref
+from typing import NamedTuple
+
+import numpy as np
+
+from planspan.engine.accounting import tuning
+from planspan.engine.accounting.work_budget import WorkBudget
+from planspan.engine.compiled.machine import Effort, Machine, Run
+from planspan.engine.compiled.store import Store, new_store
+from planspan.engine.evaluators.grid import Grid, Gridded
+from planspan.engine.expression.random_times import RandomTime
+from planspan.engine.network.slicing import SharedGroup
+from planspan.engine.refinement.subnetwork_sides import OneSide, RoundedGroup
+
+_in_use = threading.local()
+
+
+def shared_store() -> Store:
+    """One store for all the searches alive in a thread, since a plan may have hundreds."""
+    array = _in_use.array() if hasattr(_in_use, "array") else None
+    if array is None:
+        array = new_store().base
+        _in_use.array = weakref.ref(array)
+    return array[0]
+
+
+class Setting(NamedTuple):
+    """The grid, the risk allowed for its rounding, the trees rounded to it, and the memory."""
+
+    grid: Grid
+    risk: float
+    known: dict[RandomTime, Gridded]
+    store: Store
+
+
+class Step(NamedTuple):
+    """`loss` is the side's mean, negated for the early side, so that less is better."""
+
+    threshold: float
+    loss: float
+    work: float
+
+
+class SideRuns:
+    """The runs made so far, and the best of those on the current grid."""
+
+    def __init__(
+        self, group: SharedGroup, is_late: bool, setting: Setting, budget: WorkBudget
+    ) -> None:
+        self._group, self._is_late, self._budget = group, is_late, budget
+        self._shares, self._trust = np.ones((2, len(group.scopes)))
+        sensitivities = [shared.sensitivity for shared in group.scopes]
+        self._pinning = np.array([own.pinned for own in sensitivities])
+        self._losses = np.array([own.copied if is_late else own.early for own in sensitivities])
+        self.steps: list[Step] = []
+        self.arcs = sum(not term.parts for term in group.nodes)
+        self.round_to(setting)
+
+    def round_to(self, setting: Setting) -> None:
+        grid, risk, known, store = setting
+        self._grid, self._best = grid, list[Run]()
+        self._rounded = RoundedGroup(self._group, grid, risk, self._budget, known)
+        self._machine = Machine(self._group, self._rounded.rows, self._is_late, store)
+        self.loss, self.shift = math.inf, self._rounded.shift(self._is_late)
+
+    def run(self, threshold: float, work: float) -> None:
+        """The threshold rises on the way, if the run would take much more than `work`."""
+        steps = threshold / self._grid.step
+        # A loop with a small share of the work is cheap to slice more finely.
+        thresholds, tolerance = steps * self._shares, tuning.TOLERANCE_SHARE * steps
+        effort = Effort(thresholds, self._trust, tolerance, self._grid.tail, work, self.power)
+        run = self._machine.run(effort, self._budget)
+        measured = np.maximum(run.shares, tuning.LEAST_LOOP_SHARE)
+        self._shares *= (measured / self._shares) ** tuning.SHARE_DAMPING
+        # Normal tails overrate a rare branch, which the sample does not.
+        ratios = self._pinning / (run.pinning * self._grid.step + 1e-300)
+        self._trust = ratios.clip(tuning.LEAST_TRUST, 1)
+        loss = run.mean * self._grid.step * (1 if self._is_late else -1)
+        self.steps.append(Step(threshold * run.haste, loss, run.work))
+        if loss <= self.loss:
+            self._best, self.loss = [run], loss
+
+    @property
+    def power(self) -> float:
+        """The work should grow as the threshold to minus this power.
+
+        It grows in jumps, each when another time is first sliced. So the last two runs tell no
+        more than a count of the times that are sliced or nearly so.
+        """
+        if not self.steps:
+            return tuning.LEAST_POWER
+        thresholds = self.steps[-1].threshold * self._shares
+        times = self._shares @ (self._losses / (self._losses + thresholds / 2))
+        power = float(times) * tuning.POWER_PER_TIME[self._is_late]
+        earlier, last = self.steps[-2:][0], self.steps[-1]
+        if earlier.threshold > tuning.TREND_STEP * last.threshold and last.work > tuning.CHEAP_RUN:
+            seen = math.log(last.work / earlier.work) / math.log(earlier.threshold / last.threshold)
+            power = (power + seen) / 2
+        return max(power, tuning.LEAST_POWER)
+
+    def work_at(self, threshold: float) -> float:
+        last = self.steps[-1]
+        return float(last.work * (last.threshold / threshold) ** self.power)
+
+    def toward(self, threshold: float) -> float:
+        """The first of the even steps to a threshold, which are as long as a forecast can be."""
+        last, power = self.steps[-1], self.power
+        growth = max(tuning.RUN_GROWTH, tuning.CHEAP_RUN / last.work)
+        longest, needed = min(growth ** (1 / power), tuning.MOST_STEP), last.threshold / threshold
+        factor = needed ** (1 / max(math.ceil(math.log(needed) / math.log(longest)), 1))
+        return float(last.threshold / max(factor, tuning.LEAST_RUN_GROWTH ** (1 / power)))
+
+    def advance(self, threshold: float) -> None:
+        work = self.work_at(threshold)
+        self._budget.require(work)
+        most = max(tuning.RUN_OVERDRAFT * work, tuning.CHEAP_RUN)
+        # The default budget should not end in the middle of a run.
+        left = tuning.LAST_RUNS_SHARE * (tuning.DEFAULT_WORK - self._budget.spent)
+        self.run(threshold, min(most, max(left, work)))
+
+    def result(self) -> OneSide:
+        (run,) = self._best
+        return self._rounded.side(run.row(), self._is_late, run.error, 0.0)

@@ -1,0 +1,103 @@
+"""Narrowing one subnetwork by sweeps, which suit a long one with few events open at a time.
+
+Slices multiply along such a network, and a sweep only across it.
+"""
+
+import math
+
+from planspan.engine.accounting import tuning
+from planspan.engine.accounting.work_budget import WorkBudget
+from planspan.engine.evaluators.grid import Grid, Gridded
+from planspan.engine.expression.condensing import Condenser
+from planspan.engine.expression.random_times import ZERO, RandomTime
+from planspan.engine.expression.summary_statistics import summaries
+from planspan.engine.network.detaching import detached
+from planspan.engine.network.frontiers import SweepPlan
+from planspan.engine.network.path_samples import PathSample, mirrored, path_sample
+from planspan.engine.network.series_parallel import Arc, Network, ends
+from planspan.engine.network.subnetworks import with_durations
+from planspan.engine.network.thinning import Thinner
+from planspan.engine.refinement.subnetwork_sides import SubnetworkSides
+from planspan.engine.refinement.sweeps import Sweeper
+
+
+class SweepSearch:
+    """Each side sweeps a simpler network of its own, in the direction that is cheaper."""
+
+    def __init__(
+        self, network: Network, tilt: float, condense: Condenser, budget: WorkBudget
+    ) -> None:
+        self._tilt, self._condense, self._budget = tilt, condense, budget
+        self._sample = self._sampled(network)
+        self._thinner = Thinner(self._sample, budget)
+        self._plans: list[SweepPlan] = []
+        # The gap that a sweep leaves for each unit planned, and the gap that the plans are for.
+        self._ratio, self._planned = tuning.SWEEP_GAP_RATIO, math.inf
+        self.work = 0.0
+
+    def suits(self, gap: float) -> bool:
+        """Whether a sweep should reach this gap with little work."""
+        if self._ratio > tuning.MOST_SWEEP_GAP_RATIO:
+            return False
+        if gap < self._planned / tuning.REPLANNING_STEP:
+            self._plan(gap)
+        nodes = sum(nodes for _, nodes in self._knots(gap))
+        return nodes * tuning.NODE_WORK < tuning.MOST_SWEEP_WORK and max(map(_lumps, self._plans)) < gap
+
+    def narrowed(self, grid: Grid, risk: float, gap: float) -> SubnetworkSides:
+        """Sides whose means should be about `gap` apart, if it `suits`. Raises `TooFineError`."""
+        loss, before, sides, shifts = self._loss(gap), self._budget.spent, [], []
+        # A copied time has its tails cut once in every copy.
+        copied, own = (_arrays(network) for network in (self._plans[1].network, self._sample.network))
+        grid = grid._replace(tail=grid.tail * min(own / copied, 1))
+        known: dict[RandomTime, Gridded] = {}
+        for is_late, (counts, _) in enumerate(self._knots(gap)):
+            sweeper = Sweeper(self._plans[is_late], grid, risk, self._budget, known)
+            sides.append(sweeper.side(counts, risk, bool(is_late)))
+            shifts.append(sweeper.rounded.shift(bool(is_late)))
+        found = SubnetworkSides(sides[0], sides[1], shifts[1] - shifts[0])
+        self._ratio = max(found.gap / loss, self._ratio / tuning.MOST_PESSIMISM)
+        self.work = self._budget.spent - before
+        return found
+
+    def _loss(self, gap: float) -> float:
+        return tuning.AIM * gap / self._ratio
+
+    def _knots(self, gap: float) -> list[tuple[list[int], float]]:
+        """The side with more nodes takes more of the loss, which makes their sum least."""
+        loss = self._loss(gap)
+        shares = [(plan.knots(loss)[1] + tuning.FEW_NODES) ** (1 / 3) for plan in self._plans]
+        pairs = zip(self._plans, shares, strict=True)
+        return [plan.knots(2 * loss * share / sum(shares)) for plan, share in pairs]
+
+    def _plan(self, gap: float) -> None:
+        allowed, loss = tuning.SIMPLIFYING_SHARE * gap, self._loss(gap)
+        early, late = self._sampled(self._thinner.thinned(allowed)[0]), self._sample
+        for _ in range(2):
+            late = mirrored(self._sampled(detached(late, allowed / 2)))
+
+        def cost(plan: SweepPlan) -> float:
+            return plan.knots(loss)[1] * (1 + _lumps(plan) / gap)
+
+        self._planned, self._plans = gap, [
+            min((SweepPlan(own, loss, self._budget) for own in (sample, mirrored(sample))), key=cost)
+            for sample in (early, late)
+        ]
+
+    def _sampled(self, network: Network) -> PathSample:
+        arcs = with_durations(network, [self._condense(arc.duration) for arc in network])
+        if len(arcs) == 1:  # a sweep needs an event between the source and the sink
+            arcs.append(Arc(arcs[0].head, arcs[0].head + 1, ZERO))
+        return path_sample(tuple(arcs), tuning.SWEEP_RUNS, self._tilt, self._budget)
+
+
+def _arrays(network: Network) -> float:
+    return 1 + sum(summary.arrays for summary in summaries([arc.duration for arc in network]))
+
+
+def _lumps(plan: SweepPlan) -> float:
+    """About what straight lines lose on the arcs from the source, which no earlier arc smooths."""
+    entries = [arc for arc, own in enumerate(plan.network) if own.tail == ends(plan.network)[0]]
+    terms = [plan.network[arc].duration for arc in entries]
+    spacings = [s.peak * math.sqrt(t.variance) for t, s in zip(terms, summaries(terms), strict=True)]
+    return float(plan.criticalities[entries] @ spacings)
