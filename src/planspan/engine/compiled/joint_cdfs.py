@@ -18,6 +18,7 @@ import numpy as np
 
 from planspan.core.bands import Floats
 from planspan.engine.compiled.jit import entry, first_call, kernel
+from planspan.engine.compiled.vectors import WIDTH, filled, larger, least, read, write
 from planspan.engine.pmf.convolution import UNIT_ROUND_OFF
 
 # What `_tabulate` lists for each cell of the tail and of the head: the response to the tail cell's
@@ -30,6 +31,8 @@ _NODE, _MASS, _SLOPE, _KINK, _VALUE, _BULGES, _SKEW, _OPEN, _LEFT, _ALONG, _ACRO
     _LANES * place for place in range(14)
 )
 _FIGURES = 14 * _LANES
+# `_carry` keeps one set of those, and then for each tail cell its mass and these three.
+_CELLS, _SIZE, _STEEPNESS, _TURN, _CELL = _FIGURES, WIDTH, 2 * WIDTH, 3 * WIDTH, 4 * WIDTH
 # The most of `4 x (1 - x) (x - 1/2)` between 0 and 1.
 _SKEW_PEAK = 0.1925
 # Running sums and their differences err by a few units for each step of the lattice. That counts
@@ -70,8 +73,11 @@ def passed(
     _tabulate(table, passage, np.append(0.0, arc.cumsum()), np.empty(len(entry_cdf)), is_late)
     result = np.empty((len(tails) if stays_open else 1, len(heads), len(offsets)))
     steps = int(strides[tail]), 0 if head is None else int(strides[head])
-    figures = np.empty((len(heads) + 1) * _FIGURES)
-    _pass(result, bound.ravel(), offsets, steps, passage, table, figures, is_late)
+    figures = np.empty((len(heads) + 1) * _FIGURES + len(tails) * _CELL)
+    if head is None and not stays_open:
+        _carry(result[0], bound.ravel(), offsets, steps[0], tails, table, figures, is_late)
+    else:
+        _pass(result, bound.ravel(), offsets, steps, passage, table, figures, is_late)
     shape = *result.shape[not stays_open : 2], *(bound.shape[axis] for axis in others)
     largest = max(bound.max(), -bound.min(), 1)
     return result.reshape(shape), float(_ROUND_OFF * len(arc) * len(tails) * largest)
@@ -85,6 +91,7 @@ def ensure_sweep_compiled() -> None:
     with first_call():
         _tabulate(table, passage, line, line, False)
         _pass(table, line, knots, (0, 0), passage, table, line, False)
+        _carry(table.reshape(0, 0), line, knots, 0, knots, table, line, False)
 
 
 @entry
@@ -125,7 +132,8 @@ def _split_up(entries: Floats, line: Floats, knots: np.ndarray) -> None:
         first, slope = own[0], (own[width] - own[0]) / width
         curve = (own[half] - first - slope * half) / max(half * (width - half), 1)
         for time in range(width):
-            residue = max(residue, abs(own[time] - first - time * (slope + curve * (width - time))))
+            place = float(np.int32(time))
+            residue = larger(residue, abs(own[time] - first - place * (slope + curve * (width - place))))
         entries[cell, _START], entries[cell, _END] = first, own[width]
         entries[cell, _BULGE], entries[cell, _RESIDUE] = curve * width * width / 4, residue
         entries[cell + 1, _START] = own[width]
@@ -143,7 +151,7 @@ def _bend(ramp: Floats, cdf: Floats, count: int, width: int) -> float:
         slope = (last[time] - ramp[time]) * (1 / width)
         below = ramp[time] + slope * half - middle[time]
         by_middle = below + abs(middle_slope[time] - slope) * (width - half)
-        most = max(most, min(by_middle, (last_slope[time] - cdf[time]) * width / 4))
+        most = larger(most, min(by_middle, (last_slope[time] - cdf[time]) * width / 4))
     return most
 
 
@@ -165,7 +173,7 @@ def _pass(  # noqa: PLR0913
     tails, heads, sign = passage.tails, passage.heads, -1.0 if is_late else 1.0
     for first in range(0, len(offsets), _LANES):
         lanes = offsets[first : first + _LANES]
-        for place in range(len(figures)):
+        for place in range((len(heads) + 1) * _FIGURES):
             figures[place] = 0.0
         for row in range(len(tails)):
             per_step = 1 / (tails[row] - tails[row - 1]) if row else 0.0
@@ -218,13 +226,13 @@ def _deviate(
     barred, ending = 1e300 * (kinked < 0), entries[_RAMP_RESIDUE] * per_step
     for lane in range(_LANES):
         mass, other = own[_MASS + lane], own[_FIGURES + _MASS + lane]
-        larger = max(abs(mass), abs(other))
+        largest = max(abs(mass), abs(other))
         kink = max(own[_KINK + lane], own[_FIGURES + _KINK + lane])
         bulges = own[_BULGES + lane] + (mass + other) / 2 * bulge - (other - mass) * rise
         skew = own[_SKEW + lane] + (other - mass) * bulge
-        fresh = own[_LEFT + lane] + larger * per_step * kinked
+        fresh = own[_LEFT + lane] + largest * per_step * kinked
         going = min(own[_OPEN + lane] + kink * kinked, fresh) + barred
-        left = min(going + larger * ending, own[_LEFT + lane] + larger * residue)
+        left = min(going + largest * ending, own[_LEFT + lane] + largest * residue)
         own[_BULGES + lane], own[_SKEW + lane] = bulges, skew
         own[_OPEN + lane], own[_LEFT + lane] = going, left
         own[_ALONG + lane] = max(sign * bulges, 0.0) + _SKEW_PEAK * abs(skew) + left
@@ -244,3 +252,55 @@ def _move(both: Floats, sign: float, is_endless: bool) -> None:
         held = both[_VALUE + own] + sign * max(both[_ALONG + own], both[_ALONG + lane])
         both[_HELD + own] = max(held, both[_NODE + own]) if is_endless else held
         both[_EARLIER + own] = across
+
+
+@entry
+def _carry(  # noqa: PLR0913
+    result: Floats,
+    bound: Floats,
+    offsets: np.ndarray,
+    step: int,
+    tails: np.ndarray,
+    table: Floats,
+    figures: Floats,
+    is_late: bool,
+) -> None:
+    """What `_pass` does where the tail closes and the head is new, which is most of the work.
+
+    `G` is then the same at all head knots. So it is read once, and the sums stay in registers.
+    """
+    sign, heads = -1.0 if is_late else 1.0, len(result)
+    for first in range(0, len(offsets), WIDTH):
+        lanes = offsets[first : first + WIDTH]
+        for lane in range(WIDTH):
+            earlier = slope = 0.0
+            for row in range(len(tails)):
+                node = bound[offsets[min(first + lane, len(offsets) - 1)] + row * step]
+                own, mass = figures[_CELLS + row * _CELL + lane :], node - earlier
+                steeper = mass / (tails[row] - tails[row - 1]) if row else 0.0
+                own[0], own[_SIZE], own[_STEEPNESS] = mass, abs(mass), abs(steeper)
+                own[_TURN], earlier, slope = abs(steeper - slope), node, steeper
+            figures[_NODE + lane], figures[_EARLIER + lane] = earlier, 0.0
+        for knot in range(heads):
+            mass, going = read(figures, _CELLS), filled(1e300)
+            value, bulges = mass * filled(table[0, knot, _START]), mass * filled(table[0, knot, _BULGE])
+            left = read(figures, _CELLS + _SIZE) * filled(table[0, knot, _RESIDUE])
+            for row in range(1, len(tails)):
+                place, kinked = _CELLS + row * _CELL, filled(table[row - 1, knot, _RAMP_RESIDUE])
+                mass, steepness = read(figures, place), read(figures, place + _STEEPNESS)
+                value = value + mass * filled(table[row, knot, _START])
+                bulges = bulges + mass * filled(table[row, knot, _BULGE])
+                going = least(going + read(figures, place + _TURN) * kinked, left + steepness * kinked)
+                left = least(
+                    going + steepness * filled(table[row, knot, _RAMP_RESIDUE]),
+                    left + read(figures, place + _SIZE) * filled(table[row, knot, _RESIDUE]),
+                )
+            write(figures, _VALUE, value)
+            write(figures, _BULGES, bulges)
+            write(figures, _LEFT, left)
+            for lane in range(len(lanes)):
+                along = max(sign * figures[_BULGES + lane], 0.0) + figures[_LEFT + lane]
+                node = figures[_VALUE + lane] + sign * max(along, figures[_EARLIER + lane])
+                is_endless = not is_late and knot == heads - 1
+                result[knot, first + lane] = max(node, figures[_NODE + lane]) if is_endless else node
+                figures[_EARLIER + lane] = along

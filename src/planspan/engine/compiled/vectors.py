@@ -14,6 +14,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 WIDTH = 8
 Vector: TypeAlias = Any
 _LANES = ir.VectorType(ir.DoubleType(), WIDTH)
+_BINARY = ir.FunctionType(ir.DoubleType(), [ir.DoubleType()] * 2)
 
 
 class _VectorType(types.Type):
@@ -57,6 +58,27 @@ def filled(_: Any, value: Any) -> Any:
         return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
 
     return _VECTOR(types.float64), generate
+
+
+@intrinsic
+def least(_: Any, first: Any, second: Any) -> Any:
+    """The smaller value in each lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *arguments), *arguments)
+
+    return _VECTOR(_VECTOR, _VECTOR), generate
+
+
+@intrinsic
+def larger(_: Any, first: Any, second: Any) -> Any:
+    """`max` of two floats, in the one form with which LLVM vectorizes a running maximum."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        maximum = builder.module.declare_intrinsic("llvm.maxnum", [arguments[0].type], _BINARY)
+        return builder.call(maximum, arguments, fastmath=["nnan", "nsz"])
+
+    return types.float64(types.float64, types.float64), generate
 
 
 def _define(operation: Any, instruction: str) -> None:

@@ -15,6 +15,7 @@ import numpy as np
 from planspan.core.bands import TIME_TOLERANCE, Floats
 from planspan.engine.accounting import tuning
 from planspan.engine.accounting.work_budget import CALL, WorkBudget
+from planspan.engine.expression.random_times import law_of
 from planspan.engine.network.path_samples import PathSample, longest_before
 from planspan.engine.network.series_parallel import ends
 from planspan.engine.network.sharing import members
@@ -43,6 +44,14 @@ class Move(NamedTuple):
     stays_open: bool
 
 
+class Sizes(NamedTuple):
+    """Each axis's knots, the nodes that a sweep then computes, and the most that it holds."""
+
+    knots: list[int]
+    nodes: float
+    held: float
+
+
 class SweepPlan:
     """For one direction of a network. The axes that its moves name are in `axes`."""
 
@@ -65,23 +74,37 @@ class SweepPlan:
         self._losses: list[float] = []
         # For each move, the axes that are open during it.
         self._spans: list[list[int]] = []
+        self._carries: list[bool] = []
         self._lay_out(self._order(loss))
+        self._prices = np.array([tuning.CARRIED_NODE if is_carried else 1 for is_carried in self._carries])
 
-    def knots(self, loss: float) -> tuple[list[int], float]:
-        """Each axis's knots for the least work at about this loss, and the nodes then computed."""
+    def knots(self, loss: float) -> Sizes:
+        """The knots that take the least work for about this loss."""
         spans = np.zeros((len(self.moves), len(self.axes)))
         for row, span in zip(spans, self._spans, strict=True):
             row[span] = 1
-        shares = np.full(len(self.axes), 1 / len(self.axes))
+        shares, fewest = np.full(len(self.axes), 1 / len(self.axes)), self._fewest_knots(loss)
         for _ in range(tuning.KNOT_PASSES):
             cells = np.sqrt(np.array(self._losses) / (loss * shares))
-            knots = (tuning.SPARE_KNOTS + cells).clip(tuning.FEWEST_KNOTS, tuning.MOST_KNOTS)
-            nodes = np.exp(np.minimum(spans @ np.log(knots), 600))
+            knots = (tuning.SPARE_KNOTS + cells).clip(fewest, tuning.MOST_KNOTS)
+            nodes = self._prices * np.exp(np.minimum(spans @ np.log(knots), 600))
             # At the best, each axis loses in proportion to the work that it takes part in.
             works = (nodes @ spans / nodes.sum() + tuning.LEAST_AXIS_SHARE) * cells / knots + 1e-300
             shares *= (works / works.sum() / shares) ** (1 / 3)
             shares /= shares.sum()
-        return knots.round().astype(int).tolist(), float(nodes.sum())
+        closed = [1 if tail is None or is_open else knots[tail] for tail, *_, is_open in self.moves]
+        held = (nodes / self._prices / closed).max()
+        return Sizes(knots.round().astype(int).tolist(), float(nodes.sum()), float(held))
+
+    def _fewest_knots(self, loss: float) -> Floats:
+        """An event with a few heavy atoms gets enough for a knot on each side of each."""
+        fewest = np.full(len(self.axes), float(tuning.FEWEST_KNOTS))
+        for tail, head, _, entry, _ in self.moves:
+            if tail is None and entry is not None and (law := law_of(self.network[entry].duration)):
+                lumps = self.criticalities[entry] * law.masses.max() * self.axes[head].deviation
+                if lumps > tuning.LUMP_SHARE * loss and 2 * len(law.times) <= tuning.MOST_KNOTS:
+                    fewest[head] = max(2 * len(law.times), fewest[head])
+        return fewest
 
     def _loss(self, event: int, arcs: Iterable[int]) -> float:
         """`c`, for the paths through these arcs: the CDF bends by itself, and where paths tie."""
@@ -114,9 +137,11 @@ class SweepPlan:
                     others = nodes / frontier.get(tail, 1) / frontier.get(head, 1)
                     before = frontier.get(tail) or size(tail, leaving[tail])
                     after = frontier.get(head) or size(head, leaving[head] or entering[head])
-                    key, total = done | 1 << arc, work + others * before * after
+                    key, left = done | 1 << arc, leaving[tail] & ~done & ~(1 << arc)
+                    price = 1 if left or head in frontier else tuning.CARRIED_NODE
+                    total = work + price * others * before * after
                     if key not in longer or total < longer[key].work:
-                        left, opened = leaving[tail] & ~key, frontier | {head: after}
+                        opened = frontier | {head: after}
                         opened[tail] = kept = min(before, size(tail, left)) if left else 1
                         if not left:
                             del opened[tail]
@@ -159,6 +184,7 @@ class SweepPlan:
         return len(self.axes) - 1
 
     def _add(self, move: Move, span: Iterable[int]) -> None:
+        self._carries.append(not move.stays_open and all(m.head != move.head for m in self.moves))
         self.moves.append(move)
         self._spans.append([*span])
 

@@ -91,7 +91,7 @@ class Sensitivities:
             self._budget.spend(CALL + len(makespan))
             passing = through[self._heads == event].max(axis=0)
             slack = makespan - passing
-            near = tuning.NEARNESS_WEIGHT / (1 + slack / (self._deviation + 1e-300)) ** 8
+            near = tuning.NEARNESS_WEIGHT * (self._deviation / (self._deviation + slack + 1e-300)) ** 8
             weights = weights * np.where(slack <= TIME_TOLERANCE * makespan, 1, near) + 1e-300
             # Events are in topological order, so a path that avoids one has an arc that jumps it.
             jumping = (self._tails < event) & (self._heads > event)

@@ -82,6 +82,7 @@ class _Refinement:
     ) -> None:
         self._root, self._weights, self._question = root, weights, question
         self._condense, self._budget, self._last_blur = condense, budget, math.inf
+        self._is_dear = False
         self._influences = steering = subnetwork_weights(root, influences)
         # Each subnetwork may take a share of the error in proportion to its spread.
         spreads = {s: math.sqrt(max(part.variance for part in s.parts)) + 1e-300 for s in weights}
@@ -173,6 +174,8 @@ class _Refinement:
         """The enclosure from these answers, and about how much of its gap is due to rounding."""
         question, weights = self._question, self._weights
         outer = tuning.ROUNDING_SHARE * self._outer * question.epsilon
+        if self._is_dear:
+            outer *= tuning.DEAR_ROUNDING
         if any(answer.is_limited for answer in answers.values()):
             expected = (
                 question.epsilon
@@ -203,6 +206,10 @@ class _Refinement:
                 self._with_atoms |= {s for s in peaks if peaks[s] >= tuning.ATOM_SHRINK * heaviest}
             self._last_blur = blur
             request = request._replace(lag=request.lag * max(shrink, tuning.ATOM_SHRINK))
+        if is_limited and not self._is_dear and sum(a.work for a in answers.values()) > tuning.DEAR_WORK:
+            # Cells are now far cheaper than slices, so rounding leaves more of the width to those.
+            self._is_dear, request = True, request._replace(lag=request.lag * tuning.DEAR_ROUNDING)
+            gap, blur = gap - blur * (1 - tuning.DEAR_ROUNDING), blur * tuning.DEAR_ROUNDING
         if any(answer.sides.is_trimmed for answer in answers.values()):
             growth = max(gap / epsilon, tuning.LEAST_TRIM_GROWTH)
             growth = min(growth, tuning.MOST_SUBNETWORK_TRIM_GROWTH)

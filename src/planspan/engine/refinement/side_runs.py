@@ -103,7 +103,7 @@ class SideRuns:
         earlier, last = self.steps[-2:][0], self.steps[-1]
         if earlier.threshold > tuning.TREND_STEP * last.threshold and last.work > tuning.CHEAP_RUN:
             seen = math.log(last.work / earlier.work) / math.log(earlier.threshold / last.threshold)
-            power = (power + seen) / 2
+            power += (seen - power) * tuning.SEEN_POWER_WEIGHT
         return max(power, tuning.LEAST_POWER)
 
     def work_at(self, threshold: float) -> float:
@@ -124,7 +124,8 @@ class SideRuns:
         most = max(tuning.RUN_OVERDRAFT * work, tuning.CHEAP_RUN)
         # The default budget should not end in the middle of a run.
         left = tuning.LAST_RUNS_SHARE * (tuning.DEFAULT_WORK - self._budget.spent)
-        self.run(threshold, min(most, max(left, work)))
+        left /= 1 + tuning.HEAD_START
+        self.run(threshold, min(most, max(left, work / (1 + tuning.HEAD_START))))
 
     def result(self) -> OneSide:
         (run,) = self._best

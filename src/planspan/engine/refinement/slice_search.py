@@ -48,6 +48,8 @@ class _SideSearch:
         order = self._orders(network, final, tuning.CHEAP_RUN / 2)[0]
         self.best = self.current = self._runs(network, order)
         self.current.run(first, tuning.CHEAP_RUN)
+        if (hurried := self.current.steps[-1].threshold) > tuning.TREND_STEP * first:
+            self.current.run(hurried, tuning.CHEAP_RUN)
 
     def round_to(self, setting: Setting) -> None:
         self._setting, self.best, last = setting, self.current, self.current.steps[-1]
@@ -58,7 +60,7 @@ class _SideSearch:
         """Look for a better order if that may pay, or else run at a threshold nearer `final`."""
         current, last = self.current, self.current.steps[-1]
         threshold, foreseen = current.toward(final), current.work_at(final)
-        allowance = min(tuning.ORDER_SHARE * foreseen, tuning.MOST_TRIALS * self._trial_work)
+        allowance = min(tuning.SEARCH_SHARE * foreseen, tuning.MOST_TRIALS * self._trial_work)
         least = max(tuning.SEARCH_GROWTH * self._allowance, tuning.LEAST_TRIALS * self._trial_work)
         # Rivals are compared on runs that are cheap, but not so cheap that they tell nothing.
         is_telling = current.work_at(threshold) > tuning.TRIAL_SHARE * foreseen
@@ -74,11 +76,16 @@ class _SideSearch:
 
     @property
     def _trial_work(self) -> float:
-        return self.current.steps[-1].work + tuning.TRIAL_CALLS * CALL * self.current.arcs
+        run = min(self.current.steps[-1].work, tuning.DEAREST_TRIAL)
+        return run + tuning.TRIAL_CALLS * CALL * self.current.arcs
 
     def _try_orders(self, final: float, allowance: float) -> None:
         """Let the orders that look best repeat the last two runs, and go on with the best."""
         last = self.current.steps[-1]
+        if last.work > tuning.RUN_OVERDRAFT * tuning.DEAREST_TRIAL:
+            rise = (last.work / tuning.DEAREST_TRIAL) ** (1 / self.current.power)
+            self.current.run(last.threshold * rise, last.work)
+            last = self.current.steps[-1]
         end, steps = self._budget.spent + allowance, [last._replace(threshold=3 * last.threshold), last]
         shares = tuning.THINNING_SHARES[: math.ceil(allowance / self._trial_work / tuning.LEAST_TRIALS / 2)]
         thinned = dict(self._thinned(share * final) for share in shares)

@@ -103,6 +103,8 @@ class SubnetworkSolver:
         self._last: tuple[Request, Answer] | None = None
         self._search: SliceSearch | None = None
         self._sweeps: SweepSearch | None = None
+        # The gap that NumPy's slices should leave, with the little work that they are allowed.
+        self._sliced_gap = math.inf
         self._may_sweep = len(self._network) <= tuning.SWEEP_ARCS
         self._orders = order_search(self._network, tilt, budget)
         first = self._orders.best(tuning.FINAL_THRESHOLD * gap, 0)[0] if self._orders else None
@@ -144,7 +146,8 @@ class SubnetworkSolver:
             aim = tuning.NUMPY_AIM if self._last else 1
             choice = self._best_choice(quick._replace(gap=aim * request.gap))
             reach = 1 if self._last else tuning.NUMPY_REACH
-            if not choice.grid or choice.slicing.gap * self._gap_ratio <= reach * request.gap:
+            self._sliced_gap = choice.slicing.gap * self._gap_ratio
+            if not choice.grid or self._sliced_gap <= reach * request.gap:
                 return self._by_numpy(choice, request)
             if not (self._last or self._budget.has_bounds):
                 quick = request._replace(work=tuning.FIRST_BOUND_WORK)
@@ -165,18 +168,28 @@ class SubnetworkSolver:
         grid, gap = self._fine_grid(request)
         if not self._sweeps:
             losses = (cost_of(shared) for shared in self._order.group.scopes)
-            if sum(loss > tuning.FINAL_THRESHOLD * gap for loss in losses) < tuning.SWEEP_TIMES:
+            times = sum(loss > tuning.FINAL_THRESHOLD * gap for loss in losses)
+            if times < tuning.SWEEP_TIMES or self._sliced_gap < tuning.SWEEP_ADVANTAGE * gap:
                 return None
             self._sweeps = SweepSearch(self._network, self._tilt, self._condense, self._budget)
-        if self._sweeps.suits(gap):
+        reach = self._sweeps.reach(gap, max(request.work, tuning.FIRST_SWEEP_WORK))
+        if self._sweeps.work:
+            # A sweep that would not be narrower waits for a round with more work.
+            assert self._last
+            if self._last[1].gap * tuning.AIM < reach < math.inf and reach > gap:
+                return self._last[1]._replace(is_limited=True)
+        elif reach * tuning.SWEEP_ADVANTAGE > self._sliced_gap:
+            reach = math.inf
+        if reach < math.inf:
             self._budget.require(tuning.LOADING_WORK)
+            # Its tables grow with the cells, so it rounds as coarsely as the gap allows.
+            step = tuning.SWEEP_LAG_SHARE * reach / self._order.summary.lag(request.risk)
+            if step > grid.step * (tuning.LATTICE_WORTH if grid.is_lattice else 1):
+                grid = Grid(step, grid.tail)
             with contextlib.suppress(TooFineError):
-                # Its tables grow with the cells, so it rounds as coarsely as the gap allows.
-                step = tuning.SWEEP_LAG_SHARE * gap / self._order.summary.lag(request.risk)
-                if step > grid.step * (tuning.LATTICE_WORTH if grid.is_lattice else 1):
-                    grid = Grid(step, grid.tail)
-                sides = self._sweeps.narrowed(grid, request.risk, gap)
-                return Answer(sides, sides.gap, False, self._sweeps.work)
+                sides = self._sweeps.narrowed(grid, request.risk, reach)
+                self._may_sweep = sides.gap * tuning.SWEEP_ADVANTAGE < 2 * self._sliced_gap
+                return Answer(sides, sides.gap, reach > gap, self._sweeps.work)
         self._may_sweep, self._sweeps = False, None
         return None
 

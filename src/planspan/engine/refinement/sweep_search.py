@@ -12,7 +12,7 @@ from planspan.engine.expression.condensing import Condenser
 from planspan.engine.expression.random_times import ZERO, RandomTime
 from planspan.engine.expression.summary_statistics import summaries
 from planspan.engine.network.detaching import detached
-from planspan.engine.network.frontiers import SweepPlan
+from planspan.engine.network.frontiers import Sizes, SweepPlan
 from planspan.engine.network.path_samples import PathSample, mirrored, path_sample
 from planspan.engine.network.series_parallel import Arc, Network, ends
 from planspan.engine.network.subnetworks import with_durations
@@ -35,23 +35,33 @@ class SweepSearch:
         self._ratio, self._planned = tuning.SWEEP_GAP_RATIO, math.inf
         self.work = 0.0
 
-    def suits(self, gap: float) -> bool:
-        """Whether a sweep should reach this gap with little work."""
-        if self._ratio > tuning.MOST_SWEEP_GAP_RATIO:
-            return False
+    def reach(self, gap: float, work: float) -> float:
+        """The gap nearest to this one that a sweep should reach with so much work and memory."""
         if gap < self._planned / tuning.REPLANNING_STEP:
             self._plan(gap)
-        nodes = sum(nodes for _, nodes in self._knots(gap))
-        return nodes * tuning.NODE_WORK < tuning.MOST_SWEEP_WORK and max(map(_lumps, self._plans)) < gap
+        if self._ratio > tuning.MOST_SWEEP_GAP_RATIO:
+            return math.inf
+        gap = max(gap, *map(_lumps, self._plans))
+        for _ in range(tuning.REACH_STEPS):
+            sizes = self._knots(gap)
+            excess = max(
+                sum(own.nodes for own in sizes) * tuning.NODE_WORK / work,
+                max(own.held for own in sizes) / tuning.MOST_NODES,
+            )
+            if excess <= 1:
+                return gap
+            # Each open event makes the nodes fall by another half power of the gap.
+            gap *= max(excess ** (1 / tuning.STEEPEST_SWEEP), tuning.TREND_STEP)
+        return math.inf
 
     def narrowed(self, grid: Grid, risk: float, gap: float) -> SubnetworkSides:
-        """Sides whose means should be about `gap` apart, if it `suits`. Raises `TooFineError`."""
+        """Sides whose means should be about `gap` apart. Raises `TooFineError`."""
         loss, before, sides, shifts = self._loss(gap), self._budget.spent, [], []
         # A copied time has its tails cut once in every copy.
         copied, own = (_arrays(network) for network in (self._plans[1].network, self._sample.network))
         grid = grid._replace(tail=grid.tail * min(own / copied, 1))
         known: dict[RandomTime, Gridded] = {}
-        for is_late, (counts, _) in enumerate(self._knots(gap)):
+        for is_late, (counts, _, _) in enumerate(self._knots(gap)):
             sweeper = Sweeper(self._plans[is_late], grid, risk, self._budget, known)
             sides.append(sweeper.side(counts, risk, bool(is_late)))
             shifts.append(sweeper.rounded.shift(bool(is_late)))
@@ -63,10 +73,10 @@ class SweepSearch:
     def _loss(self, gap: float) -> float:
         return tuning.AIM * gap / self._ratio
 
-    def _knots(self, gap: float) -> list[tuple[list[int], float]]:
+    def _knots(self, gap: float) -> list[Sizes]:
         """The side with more nodes takes more of the loss, which makes their sum least."""
         loss = self._loss(gap)
-        shares = [(plan.knots(loss)[1] + tuning.FEW_NODES) ** (1 / 3) for plan in self._plans]
+        shares = [(plan.knots(loss).nodes + tuning.FEW_NODES) ** (1 / 3) for plan in self._plans]
         pairs = zip(self._plans, shares, strict=True)
         return [plan.knots(2 * loss * share / sum(shares)) for plan, share in pairs]
 
@@ -77,7 +87,7 @@ class SweepSearch:
             late = mirrored(self._sampled(detached(late, allowed / 2)))
 
         def cost(plan: SweepPlan) -> float:
-            return plan.knots(loss)[1] * (1 + _lumps(plan) / gap)
+            return plan.knots(loss).nodes * (1 + _lumps(plan) / gap)
 
         self._planned, self._plans = gap, [
             min((SweepPlan(own, loss, self._budget) for own in (sample, mirrored(sample))), key=cost)

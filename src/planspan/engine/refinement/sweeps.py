@@ -119,9 +119,10 @@ def _swept(
         tails = heads[:1] if tail is None else knots[tail]
         nodes = bound.size * (1 if head in axes else len(heads))
         times = len(tails) * int(heads[-1] - heads[0])
-        if nodes > tuning.MOST_NODES * (1 if stays_open or head in axes else len(tails)):
+        if nodes > tuning.RUN_OVERDRAFT * tuning.MOST_NODES * (1 if stays_open or head in axes else len(tails)):
             raise TooFineError
-        budget.spend(tuning.MOVE_CALLS * CALL + nodes * tuning.NODE_WORK + times * tuning.TABLE_WORK)
+        price = tuning.NODE_WORK * (1 if stays_open or head in axes else tuning.CARRIED_NODE)
+        budget.spend(tuning.MOVE_CALLS * CALL + nodes * price + times * tuning.TABLE_WORK)
         own = _NO_TIME if arc is None else rows[arc]
         cdf = _cdf(own, heads[0] - tails[-1], heads[-1] - tails[0] + 2)
         entry_cdf = np.ones(heads[-1] + 1 - heads[0])
