@@ -80,9 +80,11 @@ SETS: dict[str, Callable[[Path], Named]] = {
 
 
 def load_kernels() -> None:
+    from planspan.engine.compiled.joint_cdfs import ensure_sweep_compiled
     from planspan.engine.compiled.machine import ensure_compiled
 
     ensure_compiled()
+    ensure_sweep_compiled()
 
 
 def measured(name: str, plan: planspan.Plan | Structure) -> Measure:

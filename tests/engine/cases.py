@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from planspan import graph, parallel, pmf, samples, sequence
 from planspan.engine.accounting import tuning
 from planspan.engine.accounting.work_budget import WorkBudget
-from planspan.engine.refinement import schedule, subnetwork_solver, tree_bounds
+from planspan.engine.refinement import compiled_solver, schedule, subnetwork_solver, tree_bounds
 
 # Each pool of times has its own hazard: ties, decimals, thirds, no lattice, wide scales.
 _POOLS = (
@@ -84,7 +84,7 @@ def mesh(side):
 
 @contextlib.contextmanager
 def regime(name):
-    """Have `auto` treat any input as large: on a `grid`, `compiled` or by `trimming`.
+    """Have `auto` treat any input as large: on a `grid`, `compiled`, `swept` or by `trimming`.
 
     It then starts at a width of 0.9, where every charge is large. `free` changes nothing.
     """
@@ -95,16 +95,19 @@ def regime(name):
             patch.setattr(tuning, "LARGEST_GROUP", 1)
             patch.setattr(tuning, "TARGETS", (0.9, 0.1, *tuning.TARGETS))
             patch.setattr(tuning, "ROUND_WORK", 1e6)
-        if name in ("grid", "compiled"):
+        if name in ("grid", "compiled", "swept"):
             # Heavy atoms are hidden, so a grid would otherwise grow to its limit to part them.
             patch.setattr(tree_bounds, "MAX_CELLS", 20_000)
             patch.setattr(tuning, "MOST_SUBNETWORK_CELLS", 1e6)
             for module in (tree_bounds, subnetwork_solver):
                 patch.setattr(module, "summaries", _without_peaks(module.summaries))
-        if name == "compiled":
+        if name in ("compiled", "swept"):
             patch.setattr(tuning, "NUMPY_REACH", -1)
             patch.setattr(tuning, "LOADING_WORK", 0)
             patch.setattr(schedule, "WorkBudget", functools.partial(WorkBudget, has_bounds=True))
+        if name == "swept":
+            patch.setattr(compiled_solver.CompiledSolver, "_may_sweep", lambda *_: True)
+            patch.setattr(tuning, "ATOM_SPACING", 0)
         if name == "trimming":
             patch.setattr(tree_bounds, "tree_lattice", lambda *_: None)
             patch.setattr(tuning, "SMALLEST_TRIM", 2)

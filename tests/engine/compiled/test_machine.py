@@ -137,7 +137,9 @@ def test_a_run_heeds_its_own_limit_and_the_budget():
     chance = random.Random(0)
     pairs = [(0, 1), (0, 2), (1, 2), (1, 3), (2, 3), (2, 4), (3, 4), (3, 5), (4, 5)]
     law = finite(Atoms(np.arange(40.0), np.full(40, 1 / 40)))
-    arcs = [Arc(a, b, total((law, constant(20 * (b - a - 1) + chance.randrange(5))))) for a, b in pairs]
+    arcs = [
+        Arc(a, b, total((law, constant(20 * (b - a - 1) + chance.randrange(5))))) for a, b in pairs
+    ]
     (_, side), loops = machines(arcs)
     effort = Effort(np.full(loops, 1e-4), np.ones(loops), 0, 0)
     free = side.run(effort, WorkBudget())

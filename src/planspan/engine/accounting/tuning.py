@@ -156,20 +156,22 @@ VARIANCE_GRADE = 1.2
 # A run in which an event is nearly critical counts up to this much, so that events too rare for
 # the sample are told apart. Every shared time loses at least the second share of its deviation.
 NEARNESS_WEIGHT, LEAST_LOSS = 0.03, 1e-6
+# That weight falls with this power of the event's slack.
+NEARNESS_POWER = 8
 # A pinned time lies about so many deviations too low, and loses this share of a copy's loss unseen.
 PINNED_DISTANCE, UNSEEN_PINNING = 2, 0.05
-# A time that loses less than this share of the threshold is never sliced. So many others are priced.
+# A time that loses less than this share of the threshold is not sliced. So many others are priced.
 UNSLICED_LOSS, PRICED_TIMES = 0.1, 60
 # The spread of the log-normal noise that varies an order, and the share of tries that start afresh.
 ORDER_NOISE, FRESH_ORDER_SHARE = 1.5, 0.2
-# The orders kept for further changes.
-KEPT_ORDERS = 6
+# The orders kept for further changes. This power of a random share picks one, mostly the best.
+KEPT_ORDERS, ORDER_GREED = 6, 3
 # A search ends after so many tries an arc in a row that gain less than this share of the threshold.
 IDLE_ORDERS, LEAST_ORDER_GAIN = 2, 0.02
-# Orders may take this share of the work that they could save.
+# NumPy's slices are worth a search for orders with this share of their work.
 ORDER_SHARE = 0.2
 
-# Thinning
+# Thinning and detaching
 
 # An arc that is critical in fewer runs than this also loses this share of a normal estimate.
 SEEN_RUNS, RARE_ARC_SHARE = 8, 0.2
@@ -202,6 +204,12 @@ LEAST_TIGHTENING, MOST_TIGHTENING, MEAN_TIGHTENING = 1.1, 300, 8
 # A grid is refined to this share of what it may blur. Heavy atoms show as a need to shrink it
 # below the second share, or as a blur that keeps the third.
 LAG_AIM, ATOM_SHRINK, ATOM_STALL = 0.8, 0.1, 0.85
+# A band this many times too wide tells little about the gap that a narrow one needs.
+TELLING_EXCESS = 5
+# Subnetworks that together leave less than this share of the gap are not done again.
+SETTLED_SHARE = 0.25
+# Once slices take this much work and still fall short, rounding is cut to this share.
+DEAR_WORK, DEAR_ROUNDING = 5e6, 0.4
 # An atom of this share of epsilon is too heavy for a grid.
 HEAVY_SHARE = 0.5
 # All laws of a subnetwork are held at once: so many cells, as if it had at least so many nodes.
@@ -245,37 +253,53 @@ MOST_COMPILED_NODES = 5_000
 # The shared times that may be sliced (each takes a bit of a word), the slices of one, and the
 # times deferred at once. Each of those multiplies the work by about the last factor.
 COMPILED_CANDIDATES, MOST_SLICES, MOST_DEFERRED, DEFERRING_WORK = 60, 4096, 7, 1.5
-# The first threshold, in deviations of the subnetwork: it gives a few slices at most.
-FIRST_THRESHOLD = 0.01
-# If that run proves dear, both its threshold and the work that it may take grow by this factor.
-FIRST_RETREAT = 1.7
-# Each run aims at this multiple of the last one's work, by a threshold lower within these limits.
-RUN_GROWTH, LEAST_STEP, MOST_STEP = 8, 1.04, 4
-LEAST_TRUST = 0.1
-POWER_PER_TIME = (0.85, 0.5)
-THINNING_SHARES, MOST_THINNING = (0.8, 0.3, 2), 2.5
-SEARCH_STEP, SEARCH_GROWTH, MOST_TRIALS = 3, 5, 30
-LEAST_TRIALS, TRIAL_CALLS, PLAY_SHARE = 3, 6, 0.5
-FINAL_THRESHOLD, FIRST_STEP = 0.15, 18
-TREND_STEP = 1.25
-LAST_RUNS_SHARE, LEAST_RUN_GROWTH = 0.8, 1.5
-# The work is taken to grow at least as the threshold to minus this power.
-LEAST_POWER = 1.6
-# A run is given up at this multiple of the work that it aimed at, and made again less finely.
-RUN_OVERDRAFT, PAUSES, HEAD_START, HASTE, MOST_HASTE = 2.5, 20, 0.25, 3, 1e30
-LEAST_LAW_SHARE, LEAST_IMPORTANCE, PASS, SP = 0.03, 0.1, 0.5, 1
-# Other orders are tried once a run takes this share of the last one foreseen.
-TRIAL_SHARE = 0.02
-# A side whose threshold is this share of the gap asked for has nothing left to give.
-LEAST_THRESHOLD = 0.003
 # Runs cheaper than this cost no more than preparing them, which takes so many calls.
 CHEAP_RUN, RUN_CALLS = 6e5, 30
+# The last threshold is about this share of the gap, and below the second it has nothing to give.
+FINAL_THRESHOLD, LEAST_THRESHOLD = 0.15, 0.003
+# The first is so many times the last, and at most this share of the deviation: a few slices.
+FIRST_STEP, FIRST_THRESHOLD = 18, 0.01
+# A run takes within these multiples of the last one's work: less gains too little to repeat it,
+# and more cannot be foreseen. Nor can a threshold that is lower by more than the last factor.
+LEAST_RUN_GROWTH, RUN_GROWTH, MOST_STEP = 1.5, 8, 4
+# Thresholds are tried this far apart, and must be this far apart to show a trend.
+LEAST_STEP, TREND_STEP = 1.04, 1.25
+# The work grows as the threshold to minus a power: at least the first, and as measured on project
+# networks, so much for each sliced time on the early and the late side.
+LEAST_POWER, POWER_PER_TIME = 1.6, (0.85, 0.5)
+# The power seen in the last two runs has this weight beside that count.
+SEEN_POWER_WEIGHT = 0.65
+# The last runs are planned to take this share of what is left of the default budget.
+LAST_RUNS_SHARE = 0.8
+# A run hurries once it heads for this multiple of its work. Hurrying wastes its outer slices.
+RUN_OVERDRAFT = 2.5
+# Its pace is read so many times. It may be this far ahead with its work, as its progress is known
+# only roughly. Beyond that its work is made to fall with this power of the excess.
+PAUSES, HEAD_START, HASTE = 20, 0.25, 3
+# The search for orders gets this share of the work foreseen, and that of at most so many trials.
+SEARCH_SHARE, MOST_TRIALS = 0.3, 30
+# It starts once so many trials fit, and again when it could take this multiple of its last work
+# or the threshold has gone beyond the one that it looked ahead to.
+LEAST_TRIALS, SEARCH_GROWTH = 3, 5
+# It waits until the next run would take this share of the last one foreseen.
+TRIAL_SHARE = 0.02
+# It looks ahead to a threshold lower by this factor, and plays orders for this share of its work.
+SEARCH_STEP, PLAY_SHARE = 3, 0.5
+# A trial takes so many calls for each arc, and a run of about this much work at most.
+TRIAL_CALLS, DEAREST_TRIAL = 6, 1.5e6
+# The early side tries thinning by these multiples of its threshold, and looks again past the last.
+THINNING_SHARES, MOST_THINNING = (0.8, 0.3, 2), 2.5
+# A sample lowers the estimate of what pinning loses to no less than this share.
+LEAST_TRUST = 0.1
 # A loop counts as at least this share of the work, lest an idle one be sliced without end.
 LEAST_LOOP_SHARE = 0.02
 # A loop's share moves this far toward the one measured, since its work answers steeply.
 SHARE_DAMPING = 0.5
-# The loss that coarser blocks may cause in one step, as a share of the threshold.
-TOLERANCE_SHARE = 0.35
+# The loss that coarser blocks may cause, as a share of the threshold. Each law gets its share of
+# that by the work that its length costs, over its criticality. Neither counts as less than this.
+TOLERANCE_SHARE, LEAST_LAW_SHARE, LEAST_IMPORTANCE = 0.35, 0.03, 0.1
+# A sum or a maximum passes on about this much of a part's length to those that read it.
+PASSED_LENGTH = 0.5
 # Rows so many levels apart are merged. Further apart, the coarse one would grow too long.
 MERGED_LEVELS = 2
 # Later steps lose about this many blocks for each unit of the chance that two times share one.
@@ -299,17 +323,48 @@ WORK_BETWEEN_PAUSES = 2e6
 
 # Sweeps
 
-SWEEP_BEAM, BEAM_WORK, HELD_NODES_WEIGHT = 5, 700, 4
-TIE_REACH, TIE_BEND, KNOT_LOSS, COARSENING_LOSS = 0.25, 2, 1, 0.25
-KNOT_PASSES, SPARE_KNOTS, FEWEST_KNOTS, MOST_KNOTS, LEAST_AXIS_SHARE = 15, 2, 4, 400, 0.004
-KNOTS_BELOW, SLACK_REACH, KNOT_VARIANCE = 1.6, 0.6, 5
-TELLING_EXCESS = 5
-SEARCH_SHARE, DEAREST_TRIAL, SEEN_POWER_WEIGHT, DEAR_ROUNDING, DEAR_WORK = 0.3, 1.5e6, 0.65, 0.4, 5e6
-SWEEP_ADVANTAGE, REACH_STEPS, STEEPEST_SWEEP = 8, 5, 2.5
-REPLANNING_STEP, SIMPLIFYING_SHARE, SWEEP_RUNS = 1.5, 0.3, 3000
-FEW_NODES, CARRIED_NODE, LUMP_SHARE = 1e6, 0.2, 0.25
-SWEEP_LAG_SHARE, SETTLED_SHARE = 0.5, 0.25
-SWEEP_GAP_RATIO, MOST_SWEEP_GAP_RATIO = 4.5, 30
+# A sweep is considered where over so many shared times matter for each event that it has open, and
+# for at most so many arcs, since planning it takes quadratic time.
+TIMES_PER_OPEN_EVENT, SWEEP_ARCS = 2, 400
+# Compiled slices beat NumPy's by a factor of some units, so a sweep must promise this much more.
+SWEEP_ADVANTAGE = 8
+# One that falls short of the gap must promise this much more again, as slices cope with lumps.
+SHORT_SWEEP_DOUBT = 2.5
+# The work that a first sweep may take, and the nodes that any may hold: 80 MB for each of two.
 FIRST_SWEEP_WORK, MOST_NODES = 1.5e7, 1e7
+# The measured work of a node and of a time in a table, and the calls of a move.
 NODE_WORK, TABLE_WORK, MOVE_CALLS = 0.15, 0.04, 5
-SWEEP_TIMES, SWEEP_ARCS = 5, 400
+# A node takes this share of that where the tail closes and the head is new.
+CARRIED_NODE = 0.2
+# So few nodes cost no more than preparing them.
+FEW_NODES = 1e6
+# The gap is about this multiple of one side's planned loss. The second shows lumps at work.
+SWEEP_GAP_RATIO, MOST_SWEEP_GAP_RATIO = 4.5, 30
+# Thinning and detaching may each lose this share of the gap, and rounding, by its forecast, this.
+SIMPLIFYING_SHARE, SWEEP_LAG_SHARE = 0.3, 0.5
+# A plan is made from so many runs, and again for a gap smaller by this factor.
+SWEEP_RUNS, REPLANNING_STEP = 3000, 1.5
+# The gap within reach is sought in so many steps, as if the nodes fell with this power of it.
+REACH_STEPS, STEEPEST_SWEEP = 5, 2.5
+# The orders kept in each step of the search, the work of each, and the moves that its nodes are
+# taken to stay for.
+SWEEP_BEAM, BEAM_WORK, HELD_NODES_WEIGHT = 5, 700, 4
+# A slack counts as a tie over this share of its deviation, to which this share of its mean adds.
+TIE_REACH, SLACK_REACH = 0.25, 0.6
+# It always does over this share of the makespan's deviation.
+LEAST_REACH = 0.02
+# A tie bends a CDF this many times as much as its own shape does.
+TIE_BEND = 2
+# An open event gets fewer knots once its remaining arcs lose less than this share.
+COARSENING_LOSS = 0.25
+# The knots of an axis: those that its ends take, and their limits.
+SPARE_KNOTS, FEWEST_KNOTS, MOST_KNOTS = 2, 4, 400
+# Knots are shared out in so many passes. An axis counts as taking at least this share of the work.
+KNOT_PASSES, LEAST_AXIS_SHARE = 15, 0.004
+# A law's atoms lie about this times its deviation times its heaviest mass apart.
+ATOM_SPACING = 2.5
+# They get knots of their own if they would lose this share of what a side may.
+LUMP_SHARE = 0.6
+# Knots spread as a normal law with this multiple of the variance: 3 would suit the time's own
+# shape, and ties need more in the tails. They start this times `sqrt(log(knots))` deviations low.
+KNOT_VARIANCE, KNOTS_BELOW = 5, 1.6

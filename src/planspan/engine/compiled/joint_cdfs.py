@@ -7,29 +7,48 @@ tail's time `u` and a head's time `v`, and an independent arc `X`, the head's ne
     H(u, v) = E[G(min(u, v - X), v)] F(v),
 
 where `F` is the CDF of an arc from the source, if there is one. `H` rises with `G`, so a bound on
-`G` gives one on `H`, whether or not it is itself a CDF. That one is exact at the knots. Each node is
-then moved by the most that `H` leaves the straight line in any cell around it.
+`G` gives one on `H`, whether or not it is itself a CDF. That one is exact at the knots. Each node
+is then moved by the most that `H` leaves the straight line in any cell around it.
 """
 
 import functools
-from typing import NamedTuple
 
 import numpy as np
 
 from planspan.core.bands import Floats
 from planspan.engine.compiled.jit import entry, first_call, kernel
-from planspan.engine.compiled.vectors import WIDTH, filled, larger, least, read, write
+from planspan.engine.compiled.responses import (
+    BEND,
+    BULGE,
+    END,
+    ENTRIES,
+    RAMP_RESIDUE,
+    RESIDUE,
+    START,
+    Passage,
+    tabulate,
+)
+from planspan.engine.compiled.vectors import WIDTH, filled, least, read, write
 from planspan.engine.pmf.convolution import UNIT_ROUND_OFF
 
-# What `_tabulate` lists for each cell of the tail and of the head: the response to the tail cell's
-# mass at both ends of the head's cell, its bulge and its residue; the residue of the response to
-# a ramp from the tail cell's end; and how far `H` can bend across the tail's cell.
-_START, _END, _BULGE, _RESIDUE, _RAMP_RESIDUE, _BEND = range(_ENTRIES := 6)
 # So many nodes of the other axes are done at once, each with these figures for each head knot.
 _LANES = 32
-_NODE, _MASS, _SLOPE, _KINK, _VALUE, _BULGES, _SKEW, _OPEN, _LEFT, _ALONG, _ACROSS, _EARLIER, _HELD, _READY = (
-    _LANES * place for place in range(14)
-)
+(
+    _NODE,
+    _MASS,
+    _SLOPE,
+    _KINK,
+    _VALUE,
+    _BULGES,
+    _SKEW,
+    _OPEN,
+    _LEFT,
+    _ALONG,
+    _ACROSS,
+    _EARLIER,
+    _HELD,
+    _READY,
+) = (_LANES * place for place in range(14))
 _FIGURES = 14 * _LANES
 # `_carry` keeps one set of those, and then for each tail cell its mass and these three.
 _CELLS, _SIZE, _STEEPNESS, _TURN, _CELL = _FIGURES, WIDTH, 2 * WIDTH, 3 * WIDTH, 4 * WIDTH
@@ -38,20 +57,6 @@ _SKEW_PEAK = 0.1925
 # Running sums and their differences err by a few units for each step of the lattice. That counts
 # once for each tail knot, in each of a handful of terms.
 _ROUND_OFF = 128 * UNIT_ROUND_OFF
-
-
-class Passage(NamedTuple):
-    """The knots of both axes, and the CDFs of the two arcs at the whole times that matter.
-
-    `arc` starts at `heads[0] - tails[-1]` and has one time beyond `heads[-1] - tails[0]`.
-    `entry` runs from the first head knot to the last.
-    """
-
-    tails: np.ndarray
-    heads: np.ndarray
-    arc: Floats
-    entry: Floats
-    stays_open: bool
 
 
 def passed(
@@ -69,8 +74,8 @@ def passed(
     offsets = np.zeros(1, np.int64)
     for axis in others:
         offsets = np.add.outer(offsets, np.arange(bound.shape[axis]) * strides[axis]).ravel()
-    table = np.zeros((len(tails), len(heads), _ENTRIES))
-    _tabulate(table, passage, np.append(0.0, arc.cumsum()), np.empty(len(entry_cdf)), is_late)
+    table = np.zeros((len(tails), len(heads), ENTRIES))
+    tabulate(table, passage, np.append(0.0, arc.cumsum()), np.empty(len(entry_cdf)), is_late)
     result = np.empty((len(tails) if stays_open else 1, len(heads), len(offsets)))
     steps = int(strides[tail]), 0 if head is None else int(strides[head])
     figures = np.empty((len(heads) + 1) * _FIGURES + len(tails) * _CELL)
@@ -89,74 +94,13 @@ def ensure_sweep_compiled() -> None:
     knots, line, table = np.zeros(0, np.int64), np.zeros(0), np.zeros((0, 0, 0))
     passage = Passage(knots, knots, line, line, False)
     with first_call():
-        _tabulate(table, passage, line, line, False)
+        tabulate(table, passage, line, line, False)
         _pass(table, line, knots, (0, 0), passage, table, line, False)
         _carry(table.reshape(0, 0), line, knots, 0, knots, table, line, False)
 
 
 @entry
-def _tabulate(table: Floats, passage: Passage, ramp: Floats, line: Floats, is_late: bool) -> None:
-    """Row `i` is for the mass of the cell that ends at knot `i`.
-
-    `ramp` holds the running sums of the arc's CDF: the response to a ramp of slope 1.
-    """
-    tails, heads, arc, entry_cdf, stays_open = passage
-    for row in range(len(tails)):
-        place = tails[-1] - tails[row]
-        width = tails[row] - tails[row - 1] if row else 0
-        after, before, cdf = ramp[place:], ramp[place + width :], arc[place:]
-        for time in range(len(line)):
-            line[time] = after[time] * entry_cdf[time]
-        _split_up(table[row], line, heads)
-        for cell in range(len(heads)):
-            table[row, cell, _RAMP_RESIDUE] = table[row, cell, _RESIDUE]
-        for time in range(len(line)):
-            spread = (before[time] - after[time]) * (1 / max(width, 1))
-            line[time] = (spread if row else cdf[time] if is_late else 1.0) * entry_cdf[time]
-        _split_up(table[row], line, heads)
-        if stays_open and width > 1:
-            for cell in range(len(heads) - 1):
-                first, size = heads[cell] - heads[0], heads[cell + 1] - heads[cell] + 1
-                table[row, cell, _BEND] = _bend(after[first:], cdf[first:], size, width) / width
-
-
-@kernel
-def _split_up(entries: Floats, line: Floats, knots: np.ndarray) -> None:
-    """In each cell: the chord, plus `bulge * 4 x (1 - x)`, plus at most the residue either way.
-
-    The bulge is linear in `line`, so bulges add up with their signs, and only residues without.
-    """
-    for cell in range(len(knots) - 1):
-        width = knots[cell + 1] - knots[cell]
-        own, half, residue = line[knots[cell] - knots[0] :], width // 2, 0.0
-        first, slope = own[0], (own[width] - own[0]) / width
-        curve = (own[half] - first - slope * half) / max(half * (width - half), 1)
-        for time in range(width):
-            place = float(np.int32(time))
-            residue = larger(residue, abs(own[time] - first - place * (slope + curve * (width - place))))
-        entries[cell, _START], entries[cell, _END] = first, own[width]
-        entries[cell, _BULGE], entries[cell, _RESIDUE] = curve * width * width / 4, residue
-        entries[cell + 1, _START] = own[width]
-
-
-@kernel
-def _bend(ramp: Floats, cdf: Floats, count: int, width: int) -> float:
-    """How far a convex `ramp` with slopes `cdf` falls below a chord of this width, at most.
-
-    It lies above its tangent in the middle, and above those at both ends.
-    """
-    half, most = width // 2, 0.0
-    middle, last, middle_slope, last_slope = ramp[half:], ramp[width:], cdf[half:], cdf[width - 1 :]
-    for time in range(count):
-        slope = (last[time] - ramp[time]) * (1 / width)
-        below = ramp[time] + slope * half - middle[time]
-        by_middle = below + abs(middle_slope[time] - slope) * (width - half)
-        most = larger(most, min(by_middle, (last_slope[time] - cdf[time]) * width / 4))
-    return most
-
-
-@entry
-def _pass(  # noqa: PLR0913
+def _pass(
     result: Floats,
     bound: Floats,
     offsets: np.ndarray,
@@ -179,11 +123,24 @@ def _pass(  # noqa: PLR0913
             per_step = 1 / (tails[row] - tails[row - 1]) if row else 0.0
             for knot in range(len(heads)):
                 nodes = bound[row * steps[0] + knot * steps[1] :]
-                _read(figures[(knot + 1) * _FIGURES :], nodes, lanes, per_step, table[row, knot, _START])
+                _read(
+                    figures[(knot + 1) * _FIGURES :],
+                    nodes,
+                    lanes,
+                    per_step,
+                    table[row, knot, START],
+                )
             for cell in range(len(heads) - 1):
-                kinked = table[row - 1, cell, _RAMP_RESIDUE] if row else -1.0
+                kinked = table[row - 1, cell, RAMP_RESIDUE] if row else -1.0
                 is_wide = heads[cell + 1] - heads[cell] > 1
-                _deviate(figures[(cell + 1) * _FIGURES :], table[row, cell], per_step, kinked, is_wide, sign)
+                _deviate(
+                    figures[(cell + 1) * _FIGURES :],
+                    table[row, cell],
+                    per_step,
+                    kinked,
+                    is_wide,
+                    sign,
+                )
             if passage.stays_open or row == len(tails) - 1:
                 for knot in range(len(heads)):
                     _move(figures[knot * _FIGURES :], sign, not is_late and knot == len(heads) - 1)
@@ -221,9 +178,9 @@ def _deviate(
     least while a run of ramps goes on, and `_LEFT` the least with all runs ended. The first knot,
     which has no `kinked` residue, is a mass.
     """
-    bulge, residue, bend = entries[_BULGE], entries[_RESIDUE], entries[_BEND]
-    rise = (entries[_END] - entries[_START]) / 4 * is_wide
-    barred, ending = 1e300 * (kinked < 0), entries[_RAMP_RESIDUE] * per_step
+    bulge, residue, bend = entries[BULGE], entries[RESIDUE], entries[BEND]
+    rise = (entries[END] - entries[START]) / 4 * is_wide
+    barred, ending = 1e300 * (kinked < 0), entries[RAMP_RESIDUE] * per_step
     for lane in range(_LANES):
         mass, other = own[_MASS + lane], own[_FIGURES + _MASS + lane]
         largest = max(abs(mass), abs(other))
@@ -255,7 +212,7 @@ def _move(both: Floats, sign: float, is_endless: bool) -> None:
 
 
 @entry
-def _carry(  # noqa: PLR0913
+def _carry(
     result: Floats,
     bound: Floats,
     offsets: np.ndarray,
@@ -283,17 +240,22 @@ def _carry(  # noqa: PLR0913
             figures[_NODE + lane], figures[_EARLIER + lane] = earlier, 0.0
         for knot in range(heads):
             mass, going = read(figures, _CELLS), filled(1e300)
-            value, bulges = mass * filled(table[0, knot, _START]), mass * filled(table[0, knot, _BULGE])
-            left = read(figures, _CELLS + _SIZE) * filled(table[0, knot, _RESIDUE])
+            value, bulges = (
+                mass * filled(table[0, knot, START]),
+                mass * filled(table[0, knot, BULGE]),
+            )
+            left = read(figures, _CELLS + _SIZE) * filled(table[0, knot, RESIDUE])
             for row in range(1, len(tails)):
-                place, kinked = _CELLS + row * _CELL, filled(table[row - 1, knot, _RAMP_RESIDUE])
+                place, kinked = _CELLS + row * _CELL, filled(table[row - 1, knot, RAMP_RESIDUE])
                 mass, steepness = read(figures, place), read(figures, place + _STEEPNESS)
-                value = value + mass * filled(table[row, knot, _START])
-                bulges = bulges + mass * filled(table[row, knot, _BULGE])
-                going = least(going + read(figures, place + _TURN) * kinked, left + steepness * kinked)
+                value = value + mass * filled(table[row, knot, START])
+                bulges = bulges + mass * filled(table[row, knot, BULGE])
+                going = least(
+                    going + read(figures, place + _TURN) * kinked, left + steepness * kinked
+                )
                 left = least(
-                    going + steepness * filled(table[row, knot, _RAMP_RESIDUE]),
-                    left + read(figures, place + _SIZE) * filled(table[row, knot, _RESIDUE]),
+                    going + steepness * filled(table[row, knot, RAMP_RESIDUE]),
+                    left + read(figures, place + _SIZE) * filled(table[row, knot, RESIDUE]),
                 )
             write(figures, _VALUE, value)
             write(figures, _BULGES, bulges)
@@ -302,5 +264,7 @@ def _carry(  # noqa: PLR0913
                 along = max(sign * figures[_BULGES + lane], 0.0) + figures[_LEFT + lane]
                 node = figures[_VALUE + lane] + sign * max(along, figures[_EARLIER + lane])
                 is_endless = not is_late and knot == heads - 1
-                result[knot, first + lane] = max(node, figures[_NODE + lane]) if is_endless else node
+                result[knot, first + lane] = (
+                    max(node, figures[_NODE + lane]) if is_endless else node
+                )
                 figures[_EARLIER + lane] = along

@@ -82,7 +82,9 @@ def _choose_slices(store: Store, program: Program, number: int, known: int) -> N
     if not is_late and deferred < tuning.MOST_DEFERRED:
         loss = Loss(0.0, tie_densities(program, number, is_late)[0] + unseen, 0.0)
         other_count, other_price = partition(sums, slices, loss, level, threshold)
-        loop.is_deferred = other_price + threshold * math.log(tuning.DEFERRING_WORK) < price + hidden
+        loop.is_deferred = (
+            other_price + threshold * math.log(tuning.DEFERRING_WORK) < price + hidden
+        )
         count = (
             other_count if loop.is_deferred else partition(sums, slices, plain, level, threshold)[0]
         )

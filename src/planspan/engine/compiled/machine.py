@@ -41,8 +41,8 @@ from planspan.engine.compiled.store import (
 )
 from planspan.engine.evaluators.cells import Row, overlaid
 from planspan.engine.expression.random_times import RandomTime
-from planspan.engine.network.slicing import SharedGroup
 from planspan.engine.network.sharing import members
+from planspan.engine.network.slicing import SharedGroup
 from planspan.engine.pmf.atoms import Atoms, dot, moments_of
 
 
@@ -116,7 +116,7 @@ class Machine:
         work = done = logs = 0.0
         while not is_done:
             behind = work / (effort.work * (tuning.HEAD_START + done))
-            haste = min(max(behind, 1.0) ** (tuning.HASTE / effort.power), tuning.MOST_HASTE)
+            haste = max(behind, 1.0) ** (tuning.HASTE / effort.power)
             loops["threshold"] = haste * effort.thresholds
             # Always a float: Numba would compile everything again for an integer.
             is_done = _advance(store, program, float(work + stretch))
@@ -134,9 +134,14 @@ class Machine:
     def _done(self) -> float:
         """About the share of the run that lies behind."""
         program = self._program
-        done, loops = self._before[program["next"]], program["loops"][members(int(program["sliced"]))]
+        done, loops = (
+            self._before[program["next"]],
+            program["loops"][members(int(program["sliced"]))],
+        )
         fields = ["begin", "end", "slice", "slices", "mixed", "share"]
-        for begin, end, slice_, slices, mixed, share in sorted(loops[fields].tolist(), reverse=True):
+        for begin, end, slice_, slices, mixed, share in sorted(
+            loops[fields].tolist(), reverse=True
+        ):
             first, extent = self._before[begin], self._before[end + 1] - self._before[begin]
             inside = (done - first) / extent if extent else 0.0
             done = first + extent * ((slice_ + inside) / slices + mixed + inside * share) / 2
@@ -192,7 +197,7 @@ def _operate(store: Store, place: int, own: Any) -> None:
 def _advance(store: Store, program: Program, pause: float) -> bool:
     """Go on until the work reaches `pause`, and say whether the program has ended."""
     instructions = program.instructions
-    if program.length and not program.next and program.stale:
+    if program.length and not program.next:
         store.work += estimate(program, 0, program.stale) * tuning.COMPILED_ESTIMATE
         program.stale = 0
         for place in range(program.length):

@@ -162,7 +162,11 @@ def tolerances_of(program: Program, earlier: Floats) -> Floats:
     reading = np.zeros(len(shares))
     parts = instructions[["kind", "first", "second"]].tolist()
     for place, (kind, first, second) in reversed([*enumerate(parts)]):
-        passed = shares[place] + reading[place] * (getattr(tuning,"PASS") if kind in (SUM, MAX) else 1)
-        reading[[first, second]] += passed * (first != place), passed * (second != place)
-    wanted = (shares + reading).clip(tuning.LEAST_LAW_SHARE, 1)**getattr(tuning,"SP") / instructions["importance"].clip(tuning.LEAST_IMPORTANCE, 1)
-    return np.sqrt(earlier * wanted)
+        passed = shares[place] + reading[place] * (
+            tuning.PASSED_LENGTH if kind in (SUM, MAX) else 1
+        )
+        if kind != LEAF:
+            reading[[*{first, second} - {place}]] += passed
+    importance = instructions["importance"].clip(tuning.LEAST_IMPORTANCE, 1)
+    wanted = (shares + reading).clip(tuning.LEAST_LAW_SHARE, 1) / importance
+    return np.asarray(np.sqrt(earlier * wanted))

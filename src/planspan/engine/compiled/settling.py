@@ -129,7 +129,9 @@ def _may_halve(store: Store, row: Any, mass: float) -> bool:
         left, right = masses[2 * index], masses[2 * index + 1]
         uneven += abs(left - right)
         ties += (left + right) ** 2
-    return bool((1 << row.level) * (uneven + tuning.TIE_LOSS * ties / mass) < store.tolerance * mass)
+    return bool(
+        (1 << row.level) * (uneven + tuning.TIE_LOSS * ties / mass) < store.tolerance * mass
+    )
 
 
 @kernel

@@ -4,15 +4,16 @@ They have `+`, `-` and `*`, and exist in compiled code only. LLVM splits them up
 with shorter registers. No index is checked.
 """
 
+import functools
 import operator
-from typing import Any, TypeAlias
+from collections.abc import Callable
+from typing import Any, cast
 
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 WIDTH = 8
-Vector: TypeAlias = Any
 _LANES = ir.VectorType(ir.DoubleType(), WIDTH)
 _BINARY = ir.FunctionType(ir.DoubleType(), [ir.DoubleType()] * 2)
 
@@ -22,7 +23,12 @@ class _VectorType(types.Type):
 
 
 _VECTOR = _VectorType("planspan_vector")
-register_model(_VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _LANES))
+register_model(_VectorType)(functools.partial(models.PrimitiveModel, be_type=_LANES))
+
+
+def _built_in(typer: Callable[..., Any]) -> Callable[..., Any]:
+    """`typer` takes the types of the arguments, and returns a signature and a code generator."""
+    return cast(Callable[..., Any], intrinsic(typer))
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -30,7 +36,7 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.bitcast(builder.gep(data, [arguments[1]]), _LANES.as_pointer())
 
 
-@intrinsic
+@_built_in
 def read(_: Any, array: Any, index: Any) -> Any:
     """`array[index : index + WIDTH]`."""
 
@@ -40,7 +46,7 @@ def read(_: Any, array: Any, index: Any) -> Any:
     return _VECTOR(array, types.intp), generate
 
 
-@intrinsic
+@_built_in
 def write(_: Any, array: Any, index: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
@@ -49,7 +55,7 @@ def write(_: Any, array: Any, index: Any, vector: Any) -> Any:
     return types.none(array, types.intp, vector), generate
 
 
-@intrinsic
+@_built_in
 def filled(_: Any, value: Any) -> Any:
     """The value in every lane."""
 
@@ -60,7 +66,7 @@ def filled(_: Any, value: Any) -> Any:
     return _VECTOR(types.float64), generate
 
 
-@intrinsic
+@_built_in
 def least(_: Any, first: Any, second: Any) -> Any:
     """The smaller value in each lane."""
 
@@ -70,7 +76,7 @@ def least(_: Any, first: Any, second: Any) -> Any:
     return _VECTOR(_VECTOR, _VECTOR), generate
 
 
-@intrinsic
+@_built_in
 def larger(_: Any, first: Any, second: Any) -> Any:
     """`max` of two floats, in the one form with which LLVM vectorizes a running maximum."""
 
@@ -89,7 +95,7 @@ def _define(operation: Any, instruction: str) -> None:
     def typer(first: Any, second: Any) -> Any:
         return _VECTOR if first == second == _VECTOR else None
 
-    type_callable(operation)(lambda _: typer)
+    cast(Any, type_callable(operation))(lambda _: typer)
     lower_builtin(operation, _VECTOR, _VECTOR)(generate)
 
 

@@ -1,7 +1,7 @@
 """Planning a sweep: the order of the arcs, and how many knots each open event gets.
 
 A sweep keeps the joint CDF of its open events, so its work is the product of their knots. An event
-with `k` knots loses about `c / k^2` of the mean, and a sample estimates each `c`. Any plan is sound.
+with `k` knots loses about `c / k^2` of the mean, and a sample estimates `c`. Any plan is sound.
 """
 
 import heapq
@@ -15,7 +15,7 @@ import numpy as np
 from planspan.core.bands import TIME_TOLERANCE, Floats
 from planspan.engine.accounting import tuning
 from planspan.engine.accounting.work_budget import CALL, WorkBudget
-from planspan.engine.expression.random_times import law_of
+from planspan.engine.expression.summary_statistics import summaries
 from planspan.engine.network.path_samples import PathSample, longest_before
 from planspan.engine.network.series_parallel import ends
 from planspan.engine.network.sharing import members
@@ -63,12 +63,14 @@ class SweepPlan:
         slacks = sample.makespan - sample.through
         is_critical = slacks <= TIME_TOLERANCE * sample.makespan
         # An arc with much slack gets wide cells, and those reach far.
-        reach = tuning.TIE_REACH * np.hypot(slacks.std(axis=1), tuning.SLACK_REACH * slacks.mean(axis=1))
-        reach += sample.makespan.std() / 50 + 1e-300
+        reach = tuning.TIE_REACH * np.hypot(
+            slacks.std(axis=1), tuning.SLACK_REACH * slacks.mean(axis=1)
+        )
+        reach += tuning.LEAST_REACH * sample.makespan.std() + 1e-300
         self._nearness = np.exp(-slacks / reach[:, None]) * sample.weights + 1e-300
-        self.criticalities = is_critical @ sample.weights
+        self._criticalities = is_critical @ sample.weights
         # The density of each arc's slack just above 0.
-        self._ties = np.maximum(self._nearness.sum(axis=1) - self.criticalities, 0) / reach
+        self._ties = np.maximum(self._nearness.sum(axis=1) - self._criticalities, 0) / reach
         self.axes: list[Axis] = []
         self.moves: list[Move] = []
         self._losses: list[float] = []
@@ -76,14 +78,29 @@ class SweepPlan:
         self._spans: list[list[int]] = []
         self._carries: list[bool] = []
         self._lay_out(self._order(loss))
-        self._prices = np.array([tuning.CARRIED_NODE if is_carried else 1 for is_carried in self._carries])
+        # The gap that no number of knots closes. For each axis, what so many knots would close.
+        self.lumps, self._atoms = 0.0, np.zeros((len(self.axes), 2))
+        self._weigh_lumps()
+        self._prices = np.array(
+            [tuning.CARRIED_NODE if is_carried else 1 for is_carried in self._carries]
+        )
+
+    @property
+    def width(self) -> int:
+        """The most events that are open between two moves."""
+        pairs = zip(self.moves, self._spans, strict=True)
+        return max(
+            len(span) - (move.tail is not None and not move.stays_open) for move, span in pairs
+        )
 
     def knots(self, loss: float) -> Sizes:
         """The knots that take the least work for about this loss."""
         spans = np.zeros((len(self.moves), len(self.axes)))
         for row, span in zip(spans, self._spans, strict=True):
             row[span] = 1
-        shares, fewest = np.full(len(self.axes), 1 / len(self.axes)), self._fewest_knots(loss)
+        shares = np.full(len(self.axes), 1 / len(self.axes))
+        losses, counts = self._atoms.T
+        fewest = np.maximum(counts * (losses > tuning.LUMP_SHARE * loss), tuning.FEWEST_KNOTS)
         for _ in range(tuning.KNOT_PASSES):
             cells = np.sqrt(np.array(self._losses) / (loss * shares))
             knots = (tuning.SPARE_KNOTS + cells).clip(fewest, tuning.MOST_KNOTS)
@@ -96,26 +113,38 @@ class SweepPlan:
         held = (nodes / self._prices / closed).max()
         return Sizes(knots.round().astype(int).tolist(), float(nodes.sum()), float(held))
 
-    def _fewest_knots(self, loss: float) -> Floats:
-        """An event with a few heavy atoms gets enough for a knot on each side of each."""
-        fewest = np.full(len(self.axes), float(tuning.FEWEST_KNOTS))
+    def _weigh_lumps(self) -> None:
+        """Straight lines lose on the arcs from the source, which no earlier arc smooths.
+
+        An event with no other arc and few atoms can have a knot on each side of each instead.
+        """
         for tail, head, _, entry, _ in self.moves:
-            if tail is None and entry is not None and (law := law_of(self.network[entry].duration)):
-                lumps = self.criticalities[entry] * law.masses.max() * self.axes[head].deviation
-                if lumps > tuning.LUMP_SHARE * loss and 2 * len(law.times) <= tuning.MOST_KNOTS:
-                    fewest[head] = max(2 * len(law.times), fewest[head])
-        return fewest
+            if entry is not None:
+                term = self.network[entry].duration
+                (summary,) = summaries([term])
+                spacing = tuning.ATOM_SPACING * summary.peak * math.sqrt(term.variance)
+                loss = self._criticalities[entry] * spacing
+                if tail is None and 2 * summary.values <= tuning.MOST_KNOTS:
+                    self._atoms[head] = loss, 2 * summary.values
+                else:
+                    self.lumps += loss
 
     def _loss(self, event: int, arcs: Iterable[int]) -> float:
         """`c`, for the paths through these arcs: the CDF bends by itself, and where paths tie."""
         deviation = self._deviations[event]
-        bends = (self.criticalities[a] + tuning.TIE_BEND * self._ties[a] * deviation for a in arcs)
-        return float(tuning.KNOT_LOSS * deviation * sum(bends))
+        bends = (self._criticalities[a] + tuning.TIE_BEND * self._ties[a] * deviation for a in arcs)
+        return float(deviation * sum(bends))
 
     def _order(self, loss: float) -> tuple[int, ...]:
         """The arcs that do not leave the source, by a beam search for the fewest nodes."""
-        source, entering, leaving = ends(self.network)[0], defaultdict[int, int](int), defaultdict[int, int](int)
-        arcs = [(arc, tail, head) for arc, (tail, head, _) in enumerate(self.network) if tail != source]
+        source, entering, leaving = (
+            ends(self.network)[0],
+            defaultdict[int, int](int),
+            defaultdict[int, int](int),
+        )
+        arcs = [
+            (arc, tail, head) for arc, (tail, head, _) in enumerate(self.network) if tail != source
+        ]
         for arc, tail, head in arcs:
             leaving[tail] |= 1 << arc
             entering[head] |= 1 << arc
@@ -170,7 +199,7 @@ class SweepPlan:
                 continue
             # The two branches part within a cell of the axis, which loses where they tie.
             ties = min(self._ties[arc], self._ties[left].sum()) * self._deviations[tail] ** 2
-            self._losses[axis] += tuning.KNOT_LOSS * tuning.TIE_BEND * ties
+            self._losses[axis] += tuning.TIE_BEND * ties
             if self._loss(tail, left) < tuning.COARSENING_LOSS * self._losses[axis]:
                 frontier[tail] = self._new_axis(tail, left)
                 self._add(Move(axis, frontier[tail], None, None, False), [axis, *frontier.values()])

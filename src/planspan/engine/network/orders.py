@@ -85,14 +85,17 @@ class OrderSearch:
 
         `threshold` is the shift of the mean that is worth multiplying the slices' work by e.
         """
-        end, found = self._budget.spent + work, {}
+        end = self._budget.spent + work
+        found: dict[frozenset[tuple[int, bool, int]], tuple[Order, _Biases]] = {}
         for biases in self._kept:
             order = self._played(biases, threshold, work > 0)
             found.setdefault(order.outline, (order, biases))
         idle = 0
         while self._budget.spent < end and idle < tuning.IDLE_ORDERS * (len(self._links) - 1):
             leaders = heapq.nsmallest(tuning.KEPT_ORDERS, found.values(), key=_price)
-            biases = self._changed(*leaders[int(len(leaders) * self._chance.random() ** 3)])
+            biases = self._changed(
+                *leaders[int(len(leaders) * self._chance.random() ** tuning.ORDER_GREED)]
+            )
             order, idle = self._played(biases, threshold, True), idle + 1
             if order.price < leaders[0][0].price - tuning.LEAST_ORDER_GAIN * threshold:
                 idle = 0
@@ -175,8 +178,9 @@ class _Play:
         if min(len(before), len(after)) != 1:
             return
         is_forward = len(before) == 1
-        (shared,), branches = (before if is_forward else after).values(), (
-            after if is_forward else before
+        (shared,), branches = (
+            (before if is_forward else after).values(),
+            (after if is_forward else before),
         )
         ends, sensitivity, main = sorted(branches), _FREE, 0
         if len(ends) > 1 and shared.variance:
@@ -210,7 +214,10 @@ class _Play:
 
     def _shared(self, link: _Link, removal: Removal) -> _Link:
         loss = self._loss(removal.sensitivity)
-        if loss <= tuning.UNSLICED_LOSS * self._threshold or len(self.sliced) == tuning.PRICED_TIMES:
+        if (
+            loss <= tuning.UNSLICED_LOSS * self._threshold
+            or len(self.sliced) == tuning.PRICED_TIMES
+        ):
             self._unsliced_loss += loss
             return link
         bit, self._open = 1 << len(self.sliced), self._open | 1 << len(self.sliced)
@@ -237,7 +244,7 @@ class _Play:
         for times, count in self._operations.items():
             # An inner loop runs again in each turn of the loops that are open where it closes.
             for time, outer in self._outer.items():
-                times |= outer if times >> time & 1 else 0  # noqa: PLW2901
+                times |= outer if times >> time & 1 else 0
             nests[times] += count
         works = np.array([*nests.values()], float)
         inside = np.array([*nests], np.int64)[None] >> np.arange(len(self.sliced))[:, None] & 1

@@ -91,7 +91,7 @@ def _drawn(terms: Sequence[RandomTime], runs: int) -> Floats:
     def step(term: RandomTime, parts: list[Floats]) -> Floats:
         if isinstance(term, Finite | Smooth):
             times, masses = term.atoms if isinstance(term, Finite) else term.early
-            return times[masses[:-1].cumsum().searchsorted(levels)][copy(ranks)]
+            return np.asarray(times[masses[:-1].cumsum().searchsorted(levels)][copy(ranks)])
         if not parts:
             return np.full(runs, term.low)
         rows = [*map(copy, parts)]

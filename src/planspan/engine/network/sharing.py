@@ -91,7 +91,8 @@ class Sensitivities:
             self._budget.spend(CALL + len(makespan))
             passing = through[self._heads == event].max(axis=0)
             slack = makespan - passing
-            near = tuning.NEARNESS_WEIGHT * (self._deviation / (self._deviation + slack + 1e-300)) ** 8
+            nearness = self._deviation / (self._deviation + slack + 1e-300)
+            near = tuning.NEARNESS_WEIGHT * nearness**tuning.NEARNESS_POWER
             weights = weights * np.where(slack <= TIME_TOLERANCE * makespan, 1, near) + 1e-300
             # Events are in topological order, so a path that avoids one has an arc that jumps it.
             jumping = (self._tails < event) & (self._heads > event)
@@ -112,4 +113,4 @@ def members(bits: int) -> list[int]:
 
 def _resampled(weights: Floats) -> np.ndarray:
     count, sums = min(tuning.RUNS_PER_EVENT, len(weights)), weights.cumsum()
-    return sums[:-1].searchsorted((np.arange(count) + 0.5) * sums[-1] / count)
+    return np.asarray(sums[:-1].searchsorted((np.arange(count) + 0.5) * sums[-1] / count))

@@ -25,7 +25,9 @@ class Thinner:
         scores = slacks @ sample.weights / deviations
         self._unseen = tuning.RARE_ARC_SHARE * deviations * overtaking(scores, 1.0)
         kept = long_paths(sample.network, 1)[0]
-        self._queue = sorted((loss, arc) for arc, loss in enumerate(self._unseen) if arc not in kept)
+        self._queue = sorted(
+            (loss, arc) for arc, loss in enumerate(self._unseen) if arc not in kept
+        )
         self._dropped: list[int] = []
         # What all the arcs dropped so far lose together.
         self._losses = [0.0]

@@ -22,7 +22,8 @@ from planspan.engine.network.subnetworks import (
 )
 from planspan.engine.pmf.enclosures import Enclosure, common, spanning, widened
 from planspan.engine.refinement.questions import Question
-from planspan.engine.refinement.subnetwork_solver import Answer, Request, SubnetworkSolver
+from planspan.engine.refinement.subnetwork_sides import Answer
+from planspan.engine.refinement.subnetwork_solver import Request, SubnetworkSolver
 from planspan.engine.refinement.tree_bounds import tree_rounds
 
 
@@ -139,7 +140,9 @@ class _Refinement:
         for s, answer in earlier.items():
             gap = max(answer.gap, tuning.LEAST_GAP_SHARE * self._shares[s] * request.gap)
             # A first bound may be so wide that it would leave the others no share.
-            needs[s] = min(weights[s] * gap, request.gap) ** power * answer.work ** (1 - power) + 1e-300
+            needs[s] = (
+                min(weights[s] * gap, request.gap) ** power * answer.work ** (1 - power) + 1e-300
+            )
         order = sorted(needs, key=lambda s: needs[s] if earlier else len(s.parts))
         unserved = [*itertools.accumulate(needs[s] for s in reversed(order))]
         answers, gap, end = {}, request.gap, self._budget.spent + work
@@ -149,7 +152,9 @@ class _Refinement:
             charged_share = 1 / max(self._weights[s] * len(weights), 1)
             own = gap * part / (weights[s] + 1e-300)
             # One that loses next to nothing is not worth doing again.
-            if s in earlier and weights[s] * earlier[s].gap < tuning.SETTLED_SHARE * gap / len(order):
+            if s in earlier and weights[s] * earlier[s].gap < tuning.SETTLED_SHARE * gap / len(
+                order
+            ):
                 own = max(own, earlier[s].gap)
             answers[s] = self._solvers[s].answer(
                 request._replace(
@@ -206,7 +211,11 @@ class _Refinement:
                 self._with_atoms |= {s for s in peaks if peaks[s] >= tuning.ATOM_SHRINK * heaviest}
             self._last_blur = blur
             request = request._replace(lag=request.lag * max(shrink, tuning.ATOM_SHRINK))
-        if is_limited and not self._is_dear and sum(a.work for a in answers.values()) > tuning.DEAR_WORK:
+        if (
+            is_limited
+            and not self._is_dear
+            and sum(a.work for a in answers.values()) > tuning.DEAR_WORK
+        ):
             # Cells are now far cheaper than slices, so rounding leaves more of the width to those.
             self._is_dear, request = True, request._replace(lag=request.lag * tuning.DEAR_ROUNDING)
             gap, blur = gap - blur * (1 - tuning.DEAR_ROUNDING), blur * tuning.DEAR_ROUNDING

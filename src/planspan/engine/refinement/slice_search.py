@@ -6,40 +6,41 @@ different places. Each run lowers a threshold, on the side where that gains the 
 
 import functools
 import math
-from collections.abc import Callable
-from typing import NamedTuple
 
 from planspan.engine.accounting import tuning
-from planspan.engine.accounting.work_budget import CALL, WorkBudget
+from planspan.engine.accounting.work_budget import CALL
 from planspan.engine.evaluators.grid import Grid
-from planspan.engine.expression.condensing import Condenser
 from planspan.engine.network.node_reduction import node_reduced
 from planspan.engine.network.orders import Order, OrderSearch, Sides
-from planspan.engine.network.path_samples import PathSample, path_sample
+from planspan.engine.network.path_samples import path_sample
 from planspan.engine.network.series_parallel import Network
 from planspan.engine.network.slicing import shared_group
 from planspan.engine.network.thinning import Thinner
-from planspan.engine.network.subnetworks import with_durations
 from planspan.engine.refinement.side_runs import Setting, SideRuns, shared_store
-from planspan.engine.refinement.subnetwork_sides import SubnetworkSides
+from planspan.engine.refinement.subnetwork_sides import Problem, SubnetworkSides
 
 
-class _Problem(NamedTuple):
-    network: Network
-    spread: float
-    condense: Condenser
-    sample: Callable[[Network], PathSample]
-    thinner: Thinner
-    budget: WorkBudget
+class _Samples:
+    """A large sample of the subnetwork, and one of each thinner network."""
+
+    def __init__(self, problem: Problem) -> None:
+        runs = min(tuning.SEARCH_DRAWS // len(problem.network), tuning.MOST_SEARCH_RUNS)
+        self.of = functools.cache(
+            lambda part: path_sample(part, runs, problem.tilt, problem.budget)
+        )
+        self.thinner = Thinner(self.of(problem.network), problem.budget)
 
 
 class _SideSearch:
     """One side: the order that is being refined, its rivals, and the best runs of any."""
 
-    def __init__(self, problem: _Problem, is_late: bool, setting: Setting, final: float) -> None:
+    def __init__(
+        self, problem: Problem, samples: _Samples, is_late: bool, setting: Setting, final: float
+    ) -> None:
         """Makes a first run. `final` is about the threshold that the last one will need."""
-        self._problem, self._is_late, self._setting = problem, is_late, setting
-        self._budget, self._allowance, self._searched_at = problem.budget, 0.0, math.inf
+        self._problem, self._samples, self._setting = problem, samples, setting
+        self._is_late = is_late
+        self._budget, self._allowance, self._searched_for = problem.budget, 0.0, math.inf
         self._searches: dict[Network, OrderSearch] = {}
         self._tried: set[tuple[Network, object]] = set()
         first = min(tuning.FIRST_THRESHOLD * problem.spread, tuning.FIRST_STEP * final)
@@ -61,14 +62,15 @@ class _SideSearch:
         current, last = self.current, self.current.steps[-1]
         threshold, foreseen = current.toward(final), current.work_at(final)
         allowance = min(tuning.SEARCH_SHARE * foreseen, tuning.MOST_TRIALS * self._trial_work)
-        least = max(tuning.SEARCH_GROWTH * self._allowance, tuning.LEAST_TRIALS * self._trial_work)
-        # Rivals are compared on runs that are cheap, but not so cheap that they tell nothing.
-        is_telling = current.work_at(threshold) > tuning.TRIAL_SHARE * foreseen
         near = max(final, last.threshold / tuning.SEARCH_STEP)
-        is_too_thin = tuning.MOST_THINNING * threshold < min(self._thinning, self._searched_at)
-        is_too_thin &= self._thinning > tuning.FINAL_THRESHOLD * gap
-        if (allowance > least and is_telling) or is_too_thin:
-            self._allowance, self._searched_at = max(self._allowance, allowance), threshold
+        is_due = allowance > tuning.SEARCH_GROWTH * self._allowance
+        is_due |= near * tuning.SEARCH_STEP < self._searched_for
+        is_due &= allowance > tuning.LEAST_TRIALS * self._trial_work
+        # Rivals are compared on runs that are cheap, but not so cheap that they tell nothing.
+        is_due &= current.work_at(threshold) > tuning.TRIAL_SHARE * foreseen
+        is_too_thin = tuning.MOST_THINNING * near < min(self._thinning, self._searched_for)
+        if is_due or (is_too_thin and self._thinning > tuning.FINAL_THRESHOLD * gap):
+            self._allowance, self._searched_for = max(self._allowance, allowance), near
             self._try_orders(near, max(allowance, self._trial_work))
         else:
             current.advance(threshold)
@@ -86,8 +88,13 @@ class _SideSearch:
             rise = (last.work / tuning.DEAREST_TRIAL) ** (1 / self.current.power)
             self.current.run(last.threshold * rise, last.work)
             last = self.current.steps[-1]
-        end, steps = self._budget.spent + allowance, [last._replace(threshold=3 * last.threshold), last]
-        shares = tuning.THINNING_SHARES[: math.ceil(allowance / self._trial_work / tuning.LEAST_TRIALS / 2)]
+        end, steps = (
+            self._budget.spent + allowance,
+            [last._replace(threshold=tuning.SEARCH_STEP * last.threshold), last],
+        )
+        shares = tuning.THINNING_SHARES[
+            : math.ceil(allowance / self._trial_work / tuning.LEAST_TRIALS / 2)
+        ]
         thinned = dict(self._thinned(share * final) for share in shares)
         work = tuning.PLAY_SHARE * allowance / len(thinned)
         candidates = [
@@ -110,18 +117,19 @@ class _SideSearch:
                     self.current, self._thinning = rival, thinned[network]
 
     def _thinned(self, loss: float) -> tuple[Network, float]:
-        return (self._problem.network, 0.0) if self._is_late else self._problem.thinner.thinned(loss)
+        return (
+            (self._problem.network, 0.0) if self._is_late else self._samples.thinner.thinned(loss)
+        )
 
     def _orders(self, network: Network, threshold: float, work: float) -> list[Order]:
         if network not in self._searches:
             sides = Sides.LATE if self._is_late else Sides.EARLY
-            self._searches[network] = OrderSearch(self._problem.sample(network), sides, self._budget)
+            self._searches[network] = OrderSearch(self._samples.of(network), sides, self._budget)
         return self._searches[network].best(threshold, work)
 
     def _runs(self, network: Network, order: Order) -> SideRuns:
         self._tried.add((network, order.outline))
-        terms = [self._problem.condense(arc.duration) for arc in network]
-        root = node_reduced(tuple(with_durations(network, terms)), order.removals, self._budget)
+        root = node_reduced(self._problem.condensed(network), order.removals, self._budget)
         group = shared_group(root, tuning.COMPILED_CANDIDATES)
         return SideRuns(group, self._is_late, self._setting, self._budget)
 
@@ -129,14 +137,9 @@ class _SideSearch:
 class SliceSearch:
     """Keeps both sides' runs from one request to the next."""
 
-    def __init__(
-        self, network: Network, spread: float, tilt: float, condense: Condenser, budget: WorkBudget
-    ) -> None:
-        runs = min(tuning.SEARCH_DRAWS // len(network), tuning.MOST_SEARCH_RUNS)
-        sample = functools.cache(lambda part: path_sample(part, runs, tilt, budget))
-        thinner = Thinner(sample(network), budget)
-        self._problem = _Problem(network, spread, condense, sample, thinner, budget)
-        self._budget, self._store = budget, shared_store()
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._budget = problem, problem.budget
+        self._samples, self._store = _Samples(problem), shared_store()
         self._sides: list[_SideSearch] = []
         self._setting: Setting | None = None
 
@@ -172,7 +175,9 @@ class SliceSearch:
         for side in self._sides:
             side.round_to(setting)
         self._sides = self._sides or [
-            _SideSearch(self._problem, is_late, setting, tuning.FINAL_THRESHOLD * gap)
+            _SideSearch(
+                self._problem, self._samples, is_late, setting, tuning.FINAL_THRESHOLD * gap
+            )
             for is_late in (False, True)
         ]
 
@@ -192,7 +197,9 @@ class SliceSearch:
             # A side that is fine enough already leaves the rest to the other.
             pairs = zip(shares, lasts, strict=True)
             aims = [min(total * share / sum(shares), last.threshold) for share, last in pairs]
-            finals = [min(max(total - aims[1 - i], least), last.threshold) for i, last in enumerate(lasts)]
+            finals = [
+                min(max(total - aims[1 - i], least), last.threshold) for i, last in enumerate(lasts)
+            ]
             works = zip(map(SideRuns.work_at, runs, finals), lasts, strict=True)
             if sum(work for work, last in works if work > last.work) <= left:
                 return finals

@@ -10,10 +10,13 @@ from planspan.engine.accounting.work_budget import TooFineError, WorkBudget
 from planspan.engine.evaluators.atom_lists import TrimAlgebra
 from planspan.engine.evaluators.cells import CellAlgebra, Row
 from planspan.engine.evaluators.grid import Grid, Gridded, on_grid
+from planspan.engine.expression.condensing import Condenser
 from planspan.engine.expression.random_times import Max, RandomTime, compute, constant, finite
 from planspan.engine.network.conditioning import Side
 from planspan.engine.network.node_reduction import Shared, tree_behind
+from planspan.engine.network.series_parallel import Network
 from planspan.engine.network.slicing import SharedGroup, Treatment
+from planspan.engine.network.subnetworks import with_durations
 from planspan.engine.pmf import rounding_error
 from planspan.engine.pmf.atoms import collect
 from planspan.engine.pmf.rounding_error import NO_ERROR, RoundingError
@@ -41,6 +44,28 @@ class SubnetworkSides(NamedTuple):
     def gap(self) -> float:
         """How far apart the means are for other causes than rounding."""
         return max(self.late.law.mean - self.early.law.mean - self.lag, 0.0)
+
+
+class Answer(NamedTuple):
+    """The sides, the gap between their means, whether work limited it, and the work it took."""
+
+    sides: SubnetworkSides
+    gap: float
+    is_limited: bool
+    work: float
+
+
+class Problem(NamedTuple):
+    """A subnetwork with condensed arcs, its deviation, and the tilt of the samples that steer."""
+
+    network: Network
+    spread: float
+    tilt: float
+    condense: Condenser
+    budget: WorkBudget
+
+    def condensed(self, network: Network) -> Network:
+        return tuple(with_durations(network, [self.condense(arc.duration) for arc in network]))
 
 
 def leaf_trees(group: SharedGroup) -> dict[RandomTime, RandomTime]:

@@ -1,9 +1,8 @@
 """Choosing how to bound one subnetwork: its evaluator, its order, its slices and its resolution."""
 
-import contextlib
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from planspan.engine.accounting import tuning
 from planspan.engine.accounting.work_budget import CALL, TooFineError, WorkBudget
@@ -23,16 +22,14 @@ from planspan.engine.network.slicing import (
     value_counts,
 )
 from planspan.engine.network.subnetworks import Subnetwork, with_durations
+from planspan.engine.refinement.compiled_solver import CompiledSolver, Difficulty
 from planspan.engine.refinement.subnetwork_sides import (
-    SubnetworkSides,
+    Answer,
+    Problem,
     leaf_trees,
     sides_by_trimming,
     sides_on_grid,
 )
-from planspan.engine.refinement.sweep_search import SweepSearch
-
-if TYPE_CHECKING:
-    from planspan.engine.refinement.slice_search import SliceSearch
 
 
 class Request(NamedTuple):
@@ -52,14 +49,9 @@ class Request(NamedTuple):
     # Until a round has been measured, whatever rounding leaves of `lag` can go to the gap.
     is_guess: bool = True
 
-
-class Answer(NamedTuple):
-    """The sides, the gap between their means, whether work limited it, and the work it took."""
-
-    sides: SubnetworkSides
-    gap: float
-    is_limited: bool
-    work: float
+    @property
+    def resolution(self) -> tuple[float, ...]:
+        return self.lag, self.tails, self.risk, self.size, self.has_atoms
 
 
 class _Order(NamedTuple):
@@ -97,23 +89,20 @@ class SubnetworkSolver:
         self._network = tuple(
             with_durations(subnetwork.network, [*map(condense, subnetwork.parts)])
         )
-        self._tilt, self._condense, self._budget = tilt, condense, budget
+        self._budget = budget
         # What the work and the gap really were, for each unit planned.
         self._price = self._gap_ratio = 1.0
         self._last: tuple[Request, Answer] | None = None
-        self._search: SliceSearch | None = None
-        self._sweeps: SweepSearch | None = None
-        # The gap that NumPy's slices should leave, with the little work that they are allowed.
-        self._sliced_gap = math.inf
-        self._may_sweep = len(self._network) <= tuning.SWEEP_ARCS
+        self._compiled: CompiledSolver | None = None
         self._orders = order_search(self._network, tilt, budget)
         first = self._orders.best(tuning.FINAL_THRESHOLD * gap, 0)[0] if self._orders else None
         self._outline = first.outline if first else None
         self._order = self._order_of(first.removals if first else ())
         self._order_work, nodes = 0.0, len(self._order.group.nodes)
         self._may_compile = nodes <= tuning.MOST_COMPILED_NODES and bool(self._order.group.scopes)
-        self._spread = math.sqrt(max(term.variance for term in (subnetwork, *subnetwork.parts)))
-        extent = min(subnetwork.high - subnetwork.low, tuning.SUBNETWORK_EXTENT * self._spread)
+        spread = math.sqrt(max(term.variance for term in (subnetwork, *subnetwork.parts)))
+        self._problem = Problem(self._network, spread, tilt, condense, budget)
+        extent = min(subnetwork.high - subnetwork.low, tuning.SUBNETWORK_EXTENT * spread)
         self._extent = extent or 1.0
         self._finest = self._extent * max(nodes, tuning.FEWEST_NODES) / tuning.MOST_SUBNETWORK_CELLS
         self._lattice = lattice_step(walk([arc.duration for arc in self._network]), self._finest)
@@ -125,15 +114,15 @@ class SubnetworkSolver:
 
     def answer(self, request: Request) -> Answer:
         """A new answer, unless the last one serves or the work allowed could not better it."""
-        if self._last:
-            asked, last = self._last
-            is_as_fine = asked._replace(gap=request.gap, work=request.work, is_guess=request.is_guess) == request
+        asked, last = self._last or (None, None)
+        is_as_fine = asked is not None and asked.resolution == request.resolution
+        if last and is_as_fine:
             is_stuck = request.work < tuning.RESTART_GROWTH * last.work
             is_stuck &= not (self._may_compile and self._grid(self._order, request, request.lag))
-            if is_as_fine and (last.gap <= request.gap or is_stuck):
+            if last.gap <= request.gap or is_stuck:
                 return last._replace(is_limited=last.gap > request.gap)
         answer = self._new_answer(request)
-        if self._last and is_as_fine and _width(last) < _width(answer):
+        if last and is_as_fine and _width(last) < _width(answer):
             answer = last._replace(is_limited=last.gap > request.gap, work=answer.work)
         self._last = request, answer
         return answer
@@ -141,76 +130,37 @@ class SubnetworkSolver:
     def _new_answer(self, request: Request) -> Answer:
         if not (self._may_compile and self._grid(self._order, request, request.lag)):
             return self._by_numpy(self._roughened(self._best_choice(request), request), request)
-        if not (self._search or self._sweeps):
+        grid = self._grid(self._order, request, request.lag * tuning.COMPILED_LAG_SHARE)
+        assert grid
+        steps = self._order.summary.lag(request.risk)
+        spare = max(request.lag - steps * grid.step * (not grid.is_lattice), 0)
+        gap = request.gap + request.is_guess * spare
+        if not self._compiled:
             quick = request._replace(work=min(request.work, tuning.NUMPY_WORK))
             aim = tuning.NUMPY_AIM if self._last else 1
             choice = self._best_choice(quick._replace(gap=aim * request.gap))
-            reach = 1 if self._last else tuning.NUMPY_REACH
-            self._sliced_gap = choice.slicing.gap * self._gap_ratio
-            if not choice.grid or self._sliced_gap <= reach * request.gap:
+            reach, sliced = (
+                1 if self._last else tuning.NUMPY_REACH,
+                choice.slicing.gap * self._gap_ratio,
+            )
+            if not choice.grid or sliced <= reach * request.gap:
                 return self._by_numpy(choice, request)
             if not (self._last or self._budget.has_bounds):
                 quick = request._replace(work=tuning.FIRST_BOUND_WORK)
                 choice = self._roughened(self._choice(self._order, quick, quick.lag), quick)
                 return self._by_numpy(choice, request)._replace(is_limited=True)
-        if answer := self._swept(request):
-            return answer
-        try:
-            return self._compiled(request)
-        except TooFineError:
-            self._may_compile, self._search = False, None
-            return self._new_answer(request)
-
-    def _swept(self, request: Request) -> Answer | None:
-        """By a sweep, unless slices have taken over or should do better."""
-        if self._search or not self._may_sweep:
-            return None
-        grid, gap = self._fine_grid(request)
-        if not self._sweeps:
-            losses = (cost_of(shared) for shared in self._order.group.scopes)
-            times = sum(loss > tuning.FINAL_THRESHOLD * gap for loss in losses)
-            if times < tuning.SWEEP_TIMES or self._sliced_gap < tuning.SWEEP_ADVANTAGE * gap:
-                return None
-            self._sweeps = SweepSearch(self._network, self._tilt, self._condense, self._budget)
-        reach = self._sweeps.reach(gap, max(request.work, tuning.FIRST_SWEEP_WORK))
-        if self._sweeps.work:
-            # A sweep that would not be narrower waits for a round with more work.
-            assert self._last
-            if self._last[1].gap * tuning.AIM < reach < math.inf and reach > gap:
-                return self._last[1]._replace(is_limited=True)
-        elif reach * tuning.SWEEP_ADVANTAGE > self._sliced_gap:
-            reach = math.inf
-        if reach < math.inf:
-            self._budget.require(tuning.LOADING_WORK)
-            # Its tables grow with the cells, so it rounds as coarsely as the gap allows.
-            step = tuning.SWEEP_LAG_SHARE * reach / self._order.summary.lag(request.risk)
-            if step > grid.step * (tuning.LATTICE_WORTH if grid.is_lattice else 1):
-                grid = Grid(step, grid.tail)
-            with contextlib.suppress(TooFineError):
-                sides = self._sweeps.narrowed(grid, request.risk, reach)
-                self._may_sweep = sides.gap * tuning.SWEEP_ADVANTAGE < 2 * self._sliced_gap
-                return Answer(sides, sides.gap, reach > gap, self._sweeps.work)
-        self._may_sweep, self._sweeps = False, None
-        return None
-
-    def _fine_grid(self, request: Request) -> tuple[Grid, float]:
-        """The grid for compiled code, and the gap that it leaves room for."""
-        grid = self._grid(self._order, request, request.lag * tuning.COMPILED_LAG_SHARE)
-        assert grid
-        lag = 0.0 if grid.is_lattice else grid.step * self._order.summary.lag(request.risk)
+            self._compiled = CompiledSolver(self._problem, self._difficulty(gap, sliced))
         # It counts each cut once, where NumPy counts it in every copy.
         grid = grid._replace(tail=max(grid.tail, request.tails / 2 / self._order.arrays))
-        return grid, request.gap + request.is_guess * max(request.lag - lag, 0)
+        try:
+            return self._compiled.answer(grid, request.risk, gap, request.work, steps)
+        except TooFineError:
+            self._may_compile, self._compiled = False, None
+            return self._new_answer(request)
 
-    def _compiled(self, request: Request) -> Answer:
-        if not self._search:
-            self._budget.require(tuning.LOADING_WORK)
-            from planspan.engine.refinement.slice_search import SliceSearch
-
-            self._search = SliceSearch(self._network, self._spread, self._tilt, self._condense, self._budget)
-        grid, gap = self._fine_grid(request)
-        sides = self._search.narrowed(grid, request.risk, gap, request.work)
-        return Answer(sides, sides.gap, sides.gap > gap, self._search.work)
+    def _difficulty(self, gap: float, sliced: float) -> Difficulty:
+        losses = (cost_of(term) for term in self._order.group.nodes)
+        return Difficulty(sum(loss > tuning.FINAL_THRESHOLD * gap for loss in losses), sliced)
 
     def _by_numpy(self, choice: _Choice, request: Request) -> Answer:
         group, treatments, budget = choice.order.group, choice.slicing.treatments, self._budget

@@ -6,42 +6,41 @@ Slices multiply along such a network, and a sweep only across it.
 import math
 
 from planspan.engine.accounting import tuning
-from planspan.engine.accounting.work_budget import WorkBudget
 from planspan.engine.evaluators.grid import Grid, Gridded
-from planspan.engine.expression.condensing import Condenser
 from planspan.engine.expression.random_times import ZERO, RandomTime
 from planspan.engine.expression.summary_statistics import summaries
 from planspan.engine.network.detaching import detached
 from planspan.engine.network.frontiers import Sizes, SweepPlan
 from planspan.engine.network.path_samples import PathSample, mirrored, path_sample
-from planspan.engine.network.series_parallel import Arc, Network, ends
-from planspan.engine.network.subnetworks import with_durations
+from planspan.engine.network.series_parallel import Arc, Network
 from planspan.engine.network.thinning import Thinner
-from planspan.engine.refinement.subnetwork_sides import SubnetworkSides
+from planspan.engine.refinement.subnetwork_sides import Problem, SubnetworkSides
 from planspan.engine.refinement.sweeps import Sweeper
 
 
 class SweepSearch:
     """Each side sweeps a simpler network of its own, in the direction that is cheaper."""
 
-    def __init__(
-        self, network: Network, tilt: float, condense: Condenser, budget: WorkBudget
-    ) -> None:
-        self._tilt, self._condense, self._budget = tilt, condense, budget
-        self._sample = self._sampled(network)
-        self._thinner = Thinner(self._sample, budget)
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._budget = problem, problem.budget
+        self._sample = self._sampled(problem.network)
+        self._thinner = Thinner(self._sample, problem.budget)
         self._plans: list[SweepPlan] = []
         # The gap that a sweep leaves for each unit planned, and the gap that the plans are for.
         self._ratio, self._planned = tuning.SWEEP_GAP_RATIO, math.inf
         self.work = 0.0
 
+    @property
+    def width(self) -> int:
+        """The most events that the late side's plan has open at once."""
+        return self._plans[1].width
+
     def reach(self, gap: float, work: float) -> float:
         """The gap nearest to this one that a sweep should reach with so much work and memory."""
         if gap < self._planned / tuning.REPLANNING_STEP:
             self._plan(gap)
-        if self._ratio > tuning.MOST_SWEEP_GAP_RATIO:
+        if self._ratio > tuning.MOST_SWEEP_GAP_RATIO or max(p.lumps for p in self._plans) > gap:
             return math.inf
-        gap = max(gap, *map(_lumps, self._plans))
         for _ in range(tuning.REACH_STEPS):
             sizes = self._knots(gap)
             excess = max(
@@ -58,7 +57,9 @@ class SweepSearch:
         """Sides whose means should be about `gap` apart. Raises `TooFineError`."""
         loss, before, sides, shifts = self._loss(gap), self._budget.spent, [], []
         # A copied time has its tails cut once in every copy.
-        copied, own = (_arrays(network) for network in (self._plans[1].network, self._sample.network))
+        copied, own = (
+            _arrays(network) for network in (self._plans[1].network, self._sample.network)
+        )
         grid = grid._replace(tail=grid.tail * min(own / copied, 1))
         known: dict[RandomTime, Gridded] = {}
         for is_late, (counts, _, _) in enumerate(self._knots(gap)):
@@ -87,27 +88,25 @@ class SweepSearch:
             late = mirrored(self._sampled(detached(late, allowed / 2)))
 
         def cost(plan: SweepPlan) -> float:
-            return plan.knots(loss).nodes * (1 + _lumps(plan) / gap)
+            return plan.knots(loss).nodes * (1 + plan.lumps / gap)
 
-        self._planned, self._plans = gap, [
-            min((SweepPlan(own, loss, self._budget) for own in (sample, mirrored(sample))), key=cost)
-            for sample in (early, late)
-        ]
+        self._planned, self._plans = (
+            gap,
+            [
+                min(
+                    (SweepPlan(own, loss, self._budget) for own in (sample, mirrored(sample))),
+                    key=cost,
+                )
+                for sample in (early, late)
+            ],
+        )
 
     def _sampled(self, network: Network) -> PathSample:
-        arcs = with_durations(network, [self._condense(arc.duration) for arc in network])
+        arcs = [*self._problem.condensed(network)]
         if len(arcs) == 1:  # a sweep needs an event between the source and the sink
             arcs.append(Arc(arcs[0].head, arcs[0].head + 1, ZERO))
-        return path_sample(tuple(arcs), tuning.SWEEP_RUNS, self._tilt, self._budget)
+        return path_sample(tuple(arcs), tuning.SWEEP_RUNS, self._problem.tilt, self._budget)
 
 
 def _arrays(network: Network) -> float:
     return 1 + sum(summary.arrays for summary in summaries([arc.duration for arc in network]))
-
-
-def _lumps(plan: SweepPlan) -> float:
-    """About what straight lines lose on the arcs from the source, which no earlier arc smooths."""
-    entries = [arc for arc, own in enumerate(plan.network) if own.tail == ends(plan.network)[0]]
-    terms = [plan.network[arc].duration for arc in entries]
-    spacings = [s.peak * math.sqrt(t.variance) for t, s in zip(terms, summaries(terms), strict=True)]
-    return float(plan.criticalities[entries] @ spacings)

@@ -91,13 +91,16 @@ def _reached(network: Network, lengths: Sequence[int]) -> dict[int, int]:
 
 
 def _spaced(axis: Axis, count: int, step: float, reach: float, low: int, high: int) -> np.ndarray:
-    """Their density goes with the cube root of a normal one, which makes the loss least.
+    """Knots that are densest where the time matters the most.
 
     The last cell is one step wide, so that no bend moves the node that stands for all later times.
     """
     law = NormalDist(axis.focus, math.sqrt(tuning.KNOT_VARIANCE))
     mean, deviation = axis.mean / step, axis.deviation / step + 1
-    first = min(max(axis.focus - tuning.KNOTS_BELOW * math.log(count) ** 0.5, (low - 1 - mean) / deviation), 0)
+    first = min(
+        max(axis.focus - tuning.KNOTS_BELOW * math.log(count) ** 0.5, (low - 1 - mean) / deviation),
+        0,
+    )
     last = max(min(reach, (high - mean) / deviation), first + 1e-3)
     levels = np.linspace(law.cdf(first), law.cdf(last), count - 1).clip(1e-15, 1 - 1e-15)
     knots = np.ceil(mean + deviation * np.array([*map(law.inv_cdf, levels.tolist())]) - 1e-6)
@@ -105,10 +108,15 @@ def _spaced(axis: Axis, count: int, step: float, reach: float, low: int, high: i
 
 
 def _swept(
-    moves: Sequence[Move], knots: Sequence[np.ndarray], rows: Sequence[Row], is_late: bool, budget: WorkBudget
+    moves: Sequence[Move],
+    knots: Sequence[np.ndarray],
+    rows: Sequence[Row],
+    is_late: bool,
+    budget: WorkBudget,
 ) -> tuple[Floats, float]:
     """The bound on the CDF of the last event at its knots, and a cap on its round-off."""
-    from planspan.engine.compiled.joint_cdfs import Passage, passed
+    from planspan.engine.compiled.joint_cdfs import passed
+    from planspan.engine.compiled.responses import Passage
 
     bound, axes, round_off = np.ones(()), list[int | None](), 0.0
     for tail, head, arc, entry, stays_open in moves:
@@ -119,7 +127,9 @@ def _swept(
         tails = heads[:1] if tail is None else knots[tail]
         nodes = bound.size * (1 if head in axes else len(heads))
         times = len(tails) * int(heads[-1] - heads[0])
-        if nodes > tuning.RUN_OVERDRAFT * tuning.MOST_NODES * (1 if stays_open or head in axes else len(tails)):
+        if nodes > tuning.RUN_OVERDRAFT * tuning.MOST_NODES * (
+            1 if stays_open or head in axes else len(tails)
+        ):
             raise TooFineError
         price = tuning.NODE_WORK * (1 if stays_open or head in axes else tuning.CARRIED_NODE)
         budget.spend(tuning.MOVE_CALLS * CALL + nodes * price + times * tuning.TABLE_WORK)
@@ -129,7 +139,9 @@ def _swept(
         if entry is not None:
             entry_cdf = _cdf(rows[entry], heads[0], heads[-1] + 1)
         passage = Passage(tails, heads, cdf, entry_cdf, stays_open)
-        bound, added = passed(bound, axes.index(tail), axes.index(head) if head in axes else None, passage, is_late)
+        bound, added = passed(
+            bound, axes.index(tail), axes.index(head) if head in axes else None, passage, is_late
+        )
         axes = [*[tail] * stays_open, head, *(a for a in axes if a not in (tail, head))]
         round_off += added
     return bound, round_off

@@ -85,6 +85,7 @@ def _load_libraries(replies: BinaryIO) -> int:
     before = _data_bytes()
     importlib.import_module("scipy.linalg")
     importlib.import_module("planspan.engine.compiled.machine").ensure_compiled()
+    importlib.import_module("planspan.engine.compiled.joint_cdfs").ensure_sweep_compiled()
     _send(COMPILED, replies)
     return _data_bytes() - before
 
