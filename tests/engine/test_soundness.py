@@ -24,7 +24,7 @@ def test_auto_encloses_a_tree_within_epsilon(name, tree, epsilon):
     assert result.width <= epsilon
 
 
-@pytest.mark.parametrize("name", [*REGIMES, "compiled"])
+@pytest.mark.parametrize("name", [*REGIMES, "compiled", "swept"])
 @settings(max_examples=60)
 @given(GRAPHS, EPSILONS, st.sampled_from([0, 1e-3, 0.01, 0.01]))
 def test_auto_encloses_a_graph_whatever_the_budget(name, structure, epsilon, budget):

@@ -51,7 +51,7 @@ def test_a_dense_little_subnetwork_is_exact_alone_and_converges_in_a_long_plan()
     assert evaluate(longer, budget=0.1).converged
 
 
-@pytest.mark.parametrize("name", ["free", "grid", "compiled"])
+@pytest.mark.parametrize("name", ["free", "grid", "compiled", "swept"])
 @pytest.mark.parametrize("seed", range(12))
 def test_conditioning_encloses_a_million_outcomes(name, seed):
     chance = random.Random(seed)

@@ -45,7 +45,7 @@ def test_a_smaller_epsilon_or_a_larger_budget_never_ends_wider(seed):
     chance, plan = random.Random(seed), some_plan(seed)
     asked = chance.choice([{}, {}, {"focus": True}, {"threshold": 0.5}]) | {"deadlines": [25]}
     epsilon, budget, results = 0.5, 1e-4, []
-    with regime(chance.choice(["grid", "compiled"]) if seed % 4 == 1 else "free"):
+    with regime(chance.choice(["grid", "compiled", "swept"]) if seed % 4 == 1 else "free"):
         for _ in range(4):
             results.append(
                 evaluate(plan, epsilon, budget=budget, scenarios=WEATHER, runs=1, **asked)

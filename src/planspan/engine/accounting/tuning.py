@@ -183,7 +183,7 @@ THINNING_LEEWAY = 1.5
 # The shares of what the charges leave: for the gap between the sides, and for all rounding.
 APART_SHARE, ROUNDING_SHARE = 0.4, 0.55
 # Cells are cheap for the compiled evaluator, so it takes this share of the rounding allowed.
-COMPILED_LAG_SHARE = 0.65
+COMPILED_LAG_SHARE = 0.9
 # A part of a maximum counts as moving it by at least this share, as normal estimates miss tails.
 LEAST_INFLUENCE = 0.03
 # The weight of the tree around the subnetworks in sharing the rounding, and its least share.
@@ -333,7 +333,7 @@ SHORT_SWEEP_DOUBT = 2.5
 # The work that a first sweep may take, and the nodes that any may hold: 80 MB for each of two.
 FIRST_SWEEP_WORK, MOST_NODES = 1.5e7, 1e7
 # The measured work of a node and of a time in a table, and the calls of a move.
-NODE_WORK, TABLE_WORK, MOVE_CALLS = 0.15, 0.04, 5
+NODE_WORK, TABLE_WORK, MOVE_CALLS = 0.15, 0.06, 5
 # A node takes this share of that where the tail closes and the head is new.
 CARRIED_NODE = 0.2
 # So few nodes cost no more than preparing them.
@@ -358,7 +358,7 @@ TIE_BEND = 2
 # An open event gets fewer knots once its remaining arcs lose less than this share.
 COARSENING_LOSS = 0.25
 # The knots of an axis: those that its ends take, and their limits.
-SPARE_KNOTS, FEWEST_KNOTS, MOST_KNOTS = 2, 4, 400
+SPARE_KNOTS, FEWEST_KNOTS, MOST_KNOTS = 2, 4, 800
 # Knots are shared out in so many passes. An axis counts as taking at least this share of the work.
 KNOT_PASSES, LEAST_AXIS_SHARE = 15, 0.004
 # A law's atoms lie about this times its deviation times its heaviest mass apart.

@@ -61,8 +61,8 @@ _ROUND_OFF = 128 * UNIT_ROUND_OFF
 
 def passed(
     bound: Floats, tail: int, head: int | None, passage: Passage, is_late: bool
-) -> tuple[Floats, float]:
-    """The bound after the arc, and a cap on the round-off that this adds.
+) -> tuple[Floats, float, int]:
+    """The bound after the arc, a cap on the round-off that this adds, and the times looked at.
 
     `tail` and `head` are axes of the bound. A new head has none yet. The result has the tail's
     axis if it stays open, then the head's, and then the others in their order.
@@ -75,7 +75,8 @@ def passed(
     for axis in others:
         offsets = np.add.outer(offsets, np.arange(bound.shape[axis]) * strides[axis]).ravel()
     table = np.zeros((len(tails), len(heads), ENTRIES))
-    tabulate(table, passage, np.append(0.0, arc.cumsum()), np.empty(len(entry_cdf)), is_late)
+    ramp = np.append(0.0, arc.cumsum())
+    looked = tabulate(table, passage, ramp, np.empty(len(entry_cdf)), is_late)
     result = np.empty((len(tails) if stays_open else 1, len(heads), len(offsets)))
     steps = int(strides[tail]), 0 if head is None else int(strides[head])
     figures = np.empty((len(heads) + 1) * _FIGURES + len(tails) * _CELL)
@@ -85,7 +86,7 @@ def passed(
         _pass(result, bound.ravel(), offsets, steps, passage, table, figures, is_late)
     shape = *result.shape[not stays_open : 2], *(bound.shape[axis] for axis in others)
     largest = max(bound.max(), -bound.min(), 1)
-    return result.reshape(shape), float(_ROUND_OFF * len(arc) * len(tails) * largest)
+    return result.reshape(shape), float(_ROUND_OFF * len(arc) * len(tails) * largest), looked
 
 
 @functools.cache

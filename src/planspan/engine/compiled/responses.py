@@ -33,50 +33,62 @@ class Passage(NamedTuple):
 
 
 @entry
-def tabulate(table: Floats, passage: Passage, ramp: Floats, line: Floats, is_late: bool) -> None:
-    """Row `i` is for the mass of the cell that ends at knot `i`.
+def tabulate(table: Floats, passage: Passage, ramp: Floats, line: Floats, is_late: bool) -> int:
+    """Row `i` is for the mass of the cell that ends at knot `i`. Returns the times looked at.
 
     `ramp` holds the running sums of the arc's CDF: the response to a ramp of slope 1.
     """
     tails, heads, arc, entry_cdf, stays_open = passage
+    looked = 0
     for row in range(len(tails)):
-        place = tails[-1] - tails[row]
         width = tails[row] - tails[row - 1] if row else 0
-        after, before, cdf = ramp[place:], ramp[place + width :], arc[place:]
-        for time in range(len(line)):
-            line[time] = after[time] * entry_cdf[time]
-        _split_up(table[row], line, heads)
-        for cell in range(len(heads)):
-            table[row, cell, RAMP_RESIDUE] = table[row, cell, RESIDUE]
-        for time in range(len(line)):
-            spread = (before[time] - after[time]) * (1 / max(width, 1))
-            line[time] = (spread if row else cdf[time] if is_late else 1.0) * entry_cdf[time]
-        _split_up(table[row], line, heads)
-        if stays_open and width > 1:
-            for cell in range(len(heads) - 1):
-                first, size = heads[cell] - heads[0], heads[cell + 1] - heads[cell] + 1
-                table[row, cell, BEND] = _bend(after[first:], cdf[first:], size, width) / width
+        # The early side's first mass lies before all times, where the arc changes nothing.
+        is_endless = not (row or is_late)
+        for cell in range(len(heads) - 1):
+            first, last = heads[cell] - heads[0], heads[cell + 1] - heads[cell]
+            place, own = tails[-1] - tails[row] + first, table[row, cell]
+            after, before, cdf, factors = (
+                ramp[place:],
+                ramp[place + width :],
+                arc[place:],
+                entry_cdf[first:],
+            )
+            # CDFs rise, so one that is equal at both ends is constant, and nothing bends.
+            if cdf[0] == cdf[last + width] and factors[0] == factors[last]:
+                own[START] = own[END] = (1.0 if is_endless else cdf[0]) * factors[0]
+            else:
+                looked += last
+                for time in range(last + 1):
+                    line[time] = after[time] * factors[time]
+                _split_up(own, line, last)
+                own[RAMP_RESIDUE] = own[RESIDUE]
+                for time in range(last + 1):
+                    spread = (before[time] - after[time]) * (1 / max(width, 1))
+                    line[time] = (spread if row else 1.0 if is_endless else cdf[time]) * factors[
+                        time
+                    ]
+                _split_up(own, line, last)
+                if stays_open and width > 1:
+                    own[BEND] = _bend(after, cdf, last + 1, width) / width
+            table[row, cell + 1, START] = own[END]
+    return looked
 
 
 @kernel
-def _split_up(entries: Floats, line: Floats, knots: np.ndarray) -> None:
-    """In each cell: the chord, plus `bulge * 4 x (1 - x)`, plus at most the residue either way.
+def _split_up(entries: Floats, line: Floats, width: int) -> None:
+    """In a cell: the chord, plus `bulge * 4 x (1 - x)`, plus at most the residue either way.
 
     The bulge is linear in `line`, so bulges add up with their signs, and only residues without.
     """
-    for cell in range(len(knots) - 1):
-        width = knots[cell + 1] - knots[cell]
-        own, half, residue = line[knots[cell] - knots[0] :], width // 2, 0.0
-        first, slope = own[0], (own[width] - own[0]) / width
-        curve = (own[half] - first - slope * half) / max(half * (width - half), 1)
-        for time in range(width):
-            place = float(np.int32(time))
-            residue = larger(
-                residue, abs(own[time] - first - place * (slope + curve * (width - place)))
-            )
-        entries[cell, START], entries[cell, END] = first, own[width]
-        entries[cell, BULGE], entries[cell, RESIDUE] = curve * width * width / 4, residue
-        entries[cell + 1, START] = own[width]
+    half, first, residue = width // 2, line[0], 0.0
+    slope = (line[width] - first) / width
+    curve = (line[half] - first - slope * half) / max(half * (width - half), 1)
+    for time in range(width):
+        place = float(np.int32(time))
+        fitted = first + place * (slope + curve * (width - place))
+        residue = larger(residue, abs(line[time] - fitted))
+    entries[START], entries[END] = first, line[width]
+    entries[BULGE], entries[RESIDUE] = curve * width * width / 4, residue
 
 
 @kernel

@@ -82,16 +82,15 @@ class _SideSearch:
         return run + tuning.TRIAL_CALLS * CALL * self.current.arcs
 
     def _try_orders(self, final: float, allowance: float) -> None:
-        """Let the orders that look best repeat the last two runs, and go on with the best."""
+        """Let the orders that look best repeat the last run, and go on with the best."""
         last = self.current.steps[-1]
         if last.work > tuning.RUN_OVERDRAFT * tuning.DEAREST_TRIAL:
             rise = (last.work / tuning.DEAREST_TRIAL) ** (1 / self.current.power)
             self.current.run(last.threshold * rise, last.work)
             last = self.current.steps[-1]
-        end, steps = (
-            self._budget.spent + allowance,
-            [last._replace(threshold=tuning.SEARCH_STEP * last.threshold), last],
-        )
+        # A cheap run first lets the early side learn how far to trust its estimates.
+        end, cheap = self._budget.spent + allowance, tuning.SEARCH_STEP * last.threshold
+        thresholds = (last.threshold,) if self._is_late else (cheap, last.threshold)
         shares = tuning.THINNING_SHARES[
             : math.ceil(allowance / self._trial_work / tuning.LEAST_TRIALS / 2)
         ]
@@ -111,8 +110,8 @@ class _SideSearch:
                 break
             if (network, order.outline) not in self._tried:
                 rival = self._runs(network, order)
-                for step in steps:
-                    rival.run(step.threshold, tuning.RUN_OVERDRAFT * step.work)
+                for threshold in thresholds:
+                    rival.run(threshold, tuning.RUN_OVERDRAFT * last.work)
                 if price(rival) < price(self.current):
                     self.current, self._thinning = rival, thinned[network]
 

@@ -134,7 +134,7 @@ class SubnetworkSolver:
         assert grid
         steps = self._order.summary.lag(request.risk)
         spare = max(request.lag - steps * grid.step * (not grid.is_lattice), 0)
-        gap = request.gap + request.is_guess * spare
+        gap = max(request.gap + request.is_guess * spare, tuning.FINEST_STEP * self._extent)
         if not self._compiled:
             quick = request._replace(work=min(request.work, tuning.NUMPY_WORK))
             aim = tuning.NUMPY_AIM if self._last else 1

@@ -125,25 +125,26 @@ def _swept(
             # A time that lies before all knots, and so leaves only the arc from the source.
             bound, axes = bound[..., None], [*axes, None]
         tails = heads[:1] if tail is None else knots[tail]
-        nodes = bound.size * (1 if head in axes else len(heads))
-        times = len(tails) * int(heads[-1] - heads[0])
-        if nodes > tuning.RUN_OVERDRAFT * tuning.MOST_NODES * (
-            1 if stays_open or head in axes else len(tails)
-        ):
+        nodes, is_carried = (
+            bound.size * (1 if head in axes else len(heads)),
+            not stays_open and head not in axes,
+        )
+        if nodes / (len(tails) if is_carried else 1) > tuning.RUN_OVERDRAFT * tuning.MOST_NODES:
             raise TooFineError
-        price = tuning.NODE_WORK * (1 if stays_open or head in axes else tuning.CARRIED_NODE)
-        budget.spend(tuning.MOVE_CALLS * CALL + nodes * price + times * tuning.TABLE_WORK)
+        price = tuning.NODE_WORK * (tuning.CARRIED_NODE if is_carried else 1)
+        budget.spend(tuning.MOVE_CALLS * CALL + nodes * price)
         own = _NO_TIME if arc is None else rows[arc]
         cdf = _cdf(own, heads[0] - tails[-1], heads[-1] - tails[0] + 2)
         entry_cdf = np.ones(heads[-1] + 1 - heads[0])
         if entry is not None:
             entry_cdf = _cdf(rows[entry], heads[0], heads[-1] + 1)
         passage = Passage(tails, heads, cdf, entry_cdf, stays_open)
-        bound, added = passed(
+        bound, added, times = passed(
             bound, axes.index(tail), axes.index(head) if head in axes else None, passage, is_late
         )
         axes = [*[tail] * stays_open, head, *(a for a in axes if a not in (tail, head))]
         round_off += added
+        budget.spend(times * tuning.TABLE_WORK + len(cdf) + len(tails) * len(heads))
     return bound, round_off
 
 
