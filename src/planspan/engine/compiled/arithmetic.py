@@ -117,8 +117,7 @@ def _allow_fractions(store: Store, masses: Floats) -> None:
     """
     count, is_late = len(masses), store.is_late
     own, falls, flows = zeros(store, count + 1), zeros(store, count + 2), zeros(store, count + 2)
-    for index in range(count):
-        own[index] = masses[np.uint64(count - 1 - index if is_late else index)]
+    _copy(own, masses, is_late)
     for index in range(count):
         falls[index + 1] = max(own[index] - own[index + 1], 0.0)
         flows[index + 1] = min(falls[index + 1] / 4, own[index + 1])
@@ -127,8 +126,18 @@ def _allow_fractions(store: Store, masses: Floats) -> None:
         falls[index] = min(flows[index] + max(lack, 0.0), own[index])
     falls[count] = 0.0
     for index in range(count):
-        moved = own[index] - falls[index] + falls[index + 1]
-        masses[np.uint64(count - 1 - index if is_late else index)] = moved
+        own[index] = max(own[index] - falls[index] + falls[index + 1], 0.0)
+    _copy(masses, own[:count], is_late)
+
+
+@kernel
+def _copy(target: Floats, masses: Floats, is_mirrored: bool) -> None:
+    if is_mirrored:
+        for index in range(len(masses)):
+            target[index] = masses[np.uint64(len(masses) - 1 - index)]
+    else:
+        for index in range(len(masses)):
+            target[index] = masses[index]
 
 
 @kernel

@@ -147,8 +147,11 @@ def _halve(store: Store, row: Any) -> None:
     row.level, row.start, row.size = row.level + 1, (row.start >> 1) - 1 + is_late, count + 1
     row.offset = scratch(store, row.size)
     own, beside = store.cells[row.offset + 1 - is_late :], store.cells[row.offset + is_late :]
+    # Two loops, since one that writes to overlapping cells is not vectorized.
     for index in range(count):
-        outer, inner = masses[2 * index + is_late], masses[2 * index + 1 - is_late]
-        own[index] += inner + min(outer, inner)
-        beside[index] += max(outer - inner, 0.0)
+        left, right = masses[2 * index], masses[2 * index + 1]
+        own[index] = (left if is_late else right) + min(left, right)
+    for index in range(count):
+        left, right = masses[2 * index], masses[2 * index + 1]
+        beside[index] += max(right - left if is_late else left - right, 0.0)
     _cut_tails(store, row, 0.0)

@@ -212,5 +212,10 @@ def add_spread(target: Floats, masses: Floats, scale: float, levels: int) -> Non
         add_scaled(target, masses, scale)
         return
     scale /= 1 << levels
+    if levels == 1:  # the usual case, in a form that is vectorized
+        for index in range(len(masses)):
+            target[2 * index] += scale * masses[index]
+            target[2 * index + 1] += scale * masses[index]
+        return
     for index in range(len(masses) << levels):
         target[index] += scale * masses[np.uint64(index >> levels)]

@@ -93,7 +93,7 @@ class _Refinement:
         outside = tuning.OUTER_WEIGHT * math.sqrt(rest.variance)
         self._outer = max(outside / (all_spread + outside), tuning.LEAST_OUTER_SHARE)
         apart = question.leeway(root, tuning.APART_SHARE * question.room)
-        gap = min(apart, question.mean_gap(root.mean) / 2)
+        gap = self._first_gap = min(apart, question.mean_gap(root.mean) / 2)
         tilt = min(max(question.deviation(root), -tuning.MOST_TILT), tuning.MOST_TILT)
         self._solvers = {
             s: SubnetworkSolver(s, condense, tilt, gap * self._shares[s], budget) for s in weights
@@ -231,7 +231,10 @@ class _Refinement:
             request = request._replace(gap=self._apart(answers) / tightening)
         if is_limited and excess > tuning.TELLING_EXCESS:
             # So wide a band tells little about a narrow one.
-            request = request._replace(gap=self._request.gap)
+            # But on a lattice it shows that the tree around the subnetworks needs no rounding.
+            spare = tuning.ROUNDING_SHARE * self._outer * (blur < tuning.ATOM_SHRINK * allowed)
+            guess = self._first_gap * (1 + spare / tuning.APART_SHARE)
+            request = request._replace(gap=guess if request.is_guess else self._request.gap)
         else:
             request = request._replace(is_guess=False)
         self._request = request
