@@ -184,6 +184,8 @@ THINNING_LEEWAY = 1.5
 APART_SHARE, ROUNDING_SHARE = 0.4, 0.55
 # Cells are cheap for the compiled evaluator, so it takes this share of the rounding allowed.
 COMPILED_LAG_SHARE = 0.9
+# The forecast of that rounding is cautious: it mostly takes this share of it.
+USUAL_LAG = 0.7
 # A part of a maximum counts as moving it by at least this share, as normal estimates miss tails.
 LEAST_INFLUENCE = 0.03
 # The weight of the tree around the subnetworks in sharing the rounding, and its least share.
@@ -257,6 +259,8 @@ COMPILED_CANDIDATES, MOST_SLICES, MOST_DEFERRED, DEFERRING_WORK = 60, 4096, 7, 1
 CHEAP_RUN, RUN_CALLS = 6e5, 30
 # The last threshold is about this share of the gap, and below the second it has nothing to give.
 FINAL_THRESHOLD, LEAST_THRESHOLD = 0.15, 0.003
+# The gap falls a little slower than the thresholds, so they are lowered by this power of it.
+THRESHOLD_POWER = 1.2
 # The first is so many times the last, and at most this share of the deviation: a few slices.
 FIRST_STEP, FIRST_THRESHOLD = 18, 0.01
 # A run takes within these multiples of the last one's work: less gains too little to repeat it,
@@ -280,14 +284,14 @@ PAUSES, HEAD_START, HASTE = 20, 0.25, 3
 SEARCH_SHARE, MOST_TRIALS = 0.3, 30
 # It starts once so many trials fit, and again when it could take this multiple of its last work
 # or the threshold has gone beyond the one that it looked ahead to.
-LEAST_TRIALS, SEARCH_GROWTH = 3, 5
+LEAST_TRIALS, SEARCH_GROWTH = 5, 5
 # It waits until the next run would take this share of the last one foreseen.
 TRIAL_SHARE = 0.02
 # It looks ahead to a threshold lower by this factor, and plays orders for this share of its work.
 SEARCH_STEP, PLAY_SHARE = 3, 0.5
 # A trial takes so many calls for each arc, and a run of about this much work at most.
 TRIAL_CALLS, DEAREST_TRIAL = 6, 1.5e6
-# The early side tries thinning by these multiples of its threshold, and looks again past the last.
+# The early side tries thinning by these multiples of its threshold, and thins less past the last.
 THINNING_SHARES, MOST_THINNING = (0.8, 0.3, 2), 2.5
 # A sample lowers the estimate of what pinning loses to no less than this share.
 LEAST_TRUST = 0.1
@@ -340,6 +344,8 @@ CARRIED_NODE = 0.2
 FEW_NODES = 1e6
 # The gap is about this multiple of one side's planned loss. The second shows lumps at work.
 SWEEP_GAP_RATIO, MOST_SWEEP_GAP_RATIO = 4.5, 30
+# After a second miss that multiple is corrected by this power of it.
+MISS_POWER = 2
 # Thinning and detaching may each lose this share of the gap, and rounding, by its forecast, this.
 SIMPLIFYING_SHARE, SWEEP_LAG_SHARE = 0.3, 0.5
 # A plan is made from so many runs, and again for a gap smaller by this factor.

@@ -53,7 +53,7 @@ class Thinner:
             shorter = longest_before(network, lengths)[ends(network)[1]]
         loss = float((self._left[runs] - shorter) @ weights[runs])
         if len(runs) < tuning.SEEN_RUNS:
-            loss += self._unseen[arc]
+            loss += float(self._unseen[arc])
         if self._queue and loss > tuning.THINNING_LEEWAY * self._queue[0][0]:
             heapq.heappush(self._queue, (loss, arc))
             return

@@ -40,17 +40,11 @@ class _SideSearch:
         """Makes a first run. `final` is about the threshold that the last one will need."""
         self._problem, self._samples, self._setting = problem, samples, setting
         self._is_late = is_late
-        self._budget, self._allowance, self._searched_for = problem.budget, 0.0, math.inf
+        self._budget = problem.budget
         self._searches: dict[Network, OrderSearch] = {}
-        self._tried: set[tuple[Network, object]] = set()
         first = min(tuning.FIRST_THRESHOLD * problem.spread, tuning.FIRST_STEP * final)
-        final = first / tuning.SEARCH_STEP**2
-        network, self._thinning = self._thinned(tuning.THINNING_SHARES[0] * final)
-        order = self._orders(network, final, tuning.CHEAP_RUN / 2)[0]
-        self.best = self.current = self._runs(network, order)
-        self.current.run(first, tuning.CHEAP_RUN)
-        if (hurried := self.current.steps[-1].threshold) > tuning.TREND_STEP * first:
-            self.current.run(hurried, tuning.CHEAP_RUN)
+        self._start(first, tuning.THINNING_SHARES[0] * first / tuning.SEARCH_STEP**2, 0.0)
+        self.best = self.current
 
     def round_to(self, setting: Setting) -> None:
         self._setting, self.best, last = setting, self.current, self.current.steps[-1]
@@ -68,13 +62,26 @@ class _SideSearch:
         is_due &= allowance > tuning.LEAST_TRIALS * self._trial_work
         # Rivals are compared on runs that are cheap, but not so cheap that they tell nothing.
         is_due &= current.work_at(threshold) > tuning.TRIAL_SHARE * foreseen
-        is_too_thin = tuning.MOST_THINNING * near < min(self._thinning, self._searched_for)
-        if is_due or (is_too_thin and self._thinning > tuning.FINAL_THRESHOLD * gap):
+        if self._thinning > max(tuning.MOST_THINNING * threshold, tuning.FINAL_THRESHOLD * gap):
+            # No slices win back what the dropped arcs lose.
+            first = max(self._thinning, last.threshold)
+            self._start(first, tuning.THINNING_SHARES[1] * self._thinning, last.work)
+        elif is_due:
             self._allowance, self._searched_for = max(self._allowance, allowance), near
-            self._try_orders(near, max(allowance, self._trial_work))
+            self._try_orders(near, allowance)
         else:
             current.advance(threshold)
         self.best = min(self.best, self.current, key=lambda runs: runs.loss)
+
+    def _start(self, threshold: float, thinning: float, work: float) -> None:
+        """Go on with a new order, for a network that is thinned by at most this loss."""
+        (network, self._thinning), work = self._thinned(thinning), max(work, tuning.CHEAP_RUN)
+        order = self._orders(network, threshold / tuning.SEARCH_STEP**2, work / 2)[0]
+        self.current, self._order = self._runs(network, order), (network, order.outline)
+        self._allowance, self._searched_for = 0.0, math.inf
+        self.current.run(threshold, work)
+        if (hurried := self.current.steps[-1].threshold) > tuning.TREND_STEP * threshold:
+            self.current.run(hurried, work)
 
     @property
     def _trial_work(self) -> float:
@@ -108,12 +115,13 @@ class _SideSearch:
         for rank, network, order in sorted(candidates, key=lambda candidate: candidate[0]):
             if rank and self._budget.spent + self._trial_work > end:
                 break
-            if (network, order.outline) not in self._tried:
+            if (network, order.outline) != self._order:
                 rival = self._runs(network, order)
                 for threshold in thresholds:
-                    rival.run(threshold, tuning.RUN_OVERDRAFT * last.work)
+                    rival.run(threshold, max(tuning.RUN_OVERDRAFT * last.work, tuning.CHEAP_RUN))
                 if price(rival) < price(self.current):
                     self.current, self._thinning = rival, thinned[network]
+                    self._order = network, order.outline
 
     def _thinned(self, loss: float) -> tuple[Network, float]:
         return (
@@ -127,7 +135,6 @@ class _SideSearch:
         return self._searches[network].best(threshold, work)
 
     def _runs(self, network: Network, order: Order) -> SideRuns:
-        self._tried.add((network, order.outline))
         root = node_reduced(self._problem.condensed(network), order.removals, self._budget)
         group = shared_group(root, tuning.COMPILED_CANDIDATES)
         return SideRuns(group, self._is_late, self._setting, self._budget)
@@ -159,7 +166,7 @@ class SliceSearch:
             ]
             if max(gains) <= 0:
                 break
-            side = gains[1] > gains[0]
+            side = gains.index(max(gains))
             coming = runs[side].work_at(runs[side].toward(finals[side]))
             if self._budget.spent > start and self._budget.spent + coming > end:
                 break
@@ -188,7 +195,9 @@ class SliceSearch:
         runs = [side.current for side in self._sides]
         lasts, power = [own.steps[-1] for own in runs], max(own.power for own in runs)
         shares = [s.threshold * (s.work / s.threshold) ** (1 / (1 + power)) for s in lasts]
-        total = sum(last.threshold for last in lasts) / min(excess, tuning.MOST_TIGHTENING)
+        total = sum(last.threshold for last in lasts) / min(
+            excess**tuning.THRESHOLD_POWER, tuning.MOST_TIGHTENING
+        )
         left = max(tuning.DEFAULT_WORK - self._budget.spent, 0) * tuning.LAST_RUNS_SHARE
         if left < tuning.LEAST_RUN_GROWTH * min(last.work for last in lasts):
             left = tuning.RUN_GROWTH * self.work

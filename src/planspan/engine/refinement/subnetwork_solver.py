@@ -133,7 +133,8 @@ class SubnetworkSolver:
         grid = self._grid(self._order, request, request.lag * tuning.COMPILED_LAG_SHARE)
         assert grid
         steps = self._order.summary.lag(request.risk)
-        spare = max(request.lag - steps * grid.step * (not grid.is_lattice), 0)
+        lag = 0.0 if grid.is_lattice else tuning.USUAL_LAG * steps * grid.step
+        spare = max(request.lag - lag, 0)
         gap = max(request.gap + request.is_guess * spare, tuning.FINEST_STEP * self._extent)
         if not self._compiled:
             quick = request._replace(work=min(request.work, tuning.NUMPY_WORK))

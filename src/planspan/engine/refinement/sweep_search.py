@@ -67,7 +67,11 @@ class SweepSearch:
             sides.append(sweeper.side(counts, risk, bool(is_late)))
             shifts.append(sweeper.rounded.shift(bool(is_late)))
         found = SubnetworkSides(sides[0], sides[1], shifts[1] - shifts[0])
-        self._ratio = max(found.gap / loss, self._ratio / tuning.MOST_PESSIMISM)
+        # Lumps do not shrink with the cells, so a miss would be followed by a smaller one.
+        miss = found.gap / loss / self._ratio
+        self._ratio *= max(
+            miss ** (tuning.MISS_POWER if self.work else 1), 1 / tuning.MOST_PESSIMISM
+        )
         self.work = self._budget.spent - before
         return found
 
