@@ -1,3 +1,3 @@
-"""Conditioning on shared times, compiled by Numba, for subnetworks that need many slices.
+"""Slices of shared times and sweeps, compiled by Numba, for subnetworks too hard for NumPy.
 It may import `evaluators` and what that may. Importing any module here imports Numba.
 """

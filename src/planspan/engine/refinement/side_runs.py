@@ -122,10 +122,11 @@ class SideRuns:
         work = self.work_at(threshold)
         self._budget.require(work)
         most = max(tuning.RUN_OVERDRAFT * work, tuning.CHEAP_RUN)
-        # The default budget should not end in the middle of a run.
-        left = tuning.LAST_RUNS_SHARE * (tuning.DEFAULT_WORK - self._budget.spent)
-        left /= 1 + tuning.HEAD_START
-        self.run(threshold, min(most, max(left, work / (1 + tuning.HEAD_START))))
+        # The default budget should not end in the middle of a run that was planned to fit.
+        left = tuning.DEFAULT_WORK - self._budget.spent
+        if work <= left:
+            most = min(most, max(tuning.LAST_RUNS_SHARE * left, work) / (1 + tuning.HEAD_START))
+        self.run(threshold, most)
 
     def result(self) -> OneSide:
         (run,) = self._best

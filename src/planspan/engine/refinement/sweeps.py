@@ -10,7 +10,7 @@ from planspan.core.bands import Floats
 from planspan.engine.accounting import tuning
 from planspan.engine.accounting.work_budget import CALL, TooFineError, WorkBudget
 from planspan.engine.evaluators.cells import Row
-from planspan.engine.evaluators.grid import Grid, Gridded
+from planspan.engine.evaluators.grid import Grid, Gridded, check_size
 from planspan.engine.expression.random_times import Max, RandomTime, Sum, walk
 from planspan.engine.network.frontiers import Axis, Move, SweepPlan
 from planspan.engine.network.node_reduction import Input
@@ -38,6 +38,7 @@ class Sweeper:
         self._rows = [self.rounded.rows[leaf] for leaf in inputs]
         self._lows = _reached(plan.network, [row.start for row in self._rows])
         self._highs = _reached(plan.network, [row.stop - 1 for row in self._rows])
+        check_size(max(self._highs[event] - low for event, low in self._lows.items()))
 
     def side(self, counts: Sequence[int], tails: float, is_late: bool) -> OneSide:
         """With so many knots on each axis, which should leave about `tails` beyond them all."""
