@@ -9,7 +9,9 @@ Work is counted in units of about one array cell in one NumPy operation, some 40
 # The schedule
 
 # The work that a budget of 1 allows: a wait of some ten seconds.
-DEFAULT_WORK = 2.5e8
+DEFAULT_WORK = 2e8
+# A band within this factor of a target may take this multiple of the budget, which should reach it.
+NEAR_TARGET, OVERTIME = 1.4, 3
 # A larger plan is allowed this for each task in each scenario, which pays for a first round.
 WORK_PER_TASK = 3e4
 # Even a budget of 0 allows this, a fraction of a second, so that a small graph gets a bound.
@@ -211,7 +213,7 @@ TELLING_EXCESS = 5
 # Subnetworks that together leave less than this share of the gap are not done again.
 SETTLED_SHARE = 0.25
 # Once slices take this much work and still fall short, rounding is cut to this share.
-DEAR_WORK, DEAR_ROUNDING = 5e6, 0.4
+DEAR_WORK, DEAR_ROUNDING = 5e6, 0.25
 # An atom of this share of epsilon is too heavy for a grid.
 HEAVY_SHARE = 0.5
 # All laws of a subnetwork are held at once: so many cells, as if it had at least so many nodes.
@@ -278,8 +280,8 @@ LAST_RUNS_SHARE = 0.8
 # A run hurries once it heads for this multiple of its work. Hurrying wastes its outer slices.
 RUN_OVERDRAFT = 2.5
 # Its pace is read so many times. It may be this far ahead with its work, as its progress is known
-# only roughly. Beyond that its work is made to fall with this power of the excess.
-PAUSES, HEAD_START, HASTE = 20, 0.25, 3
+# only roughly. Beyond that its thresholds rise with this power of the excess.
+PAUSES, HEAD_START, HASTE = 20, 0.25, 1
 # The search for orders gets this share of the work foreseen, and that of at most so many trials.
 SEARCH_SHARE, MOST_TRIALS = 0.3, 30
 # It starts once so many trials fit, and again when it could take this multiple of its last work
@@ -293,6 +295,8 @@ SEARCH_STEP, PLAY_SHARE = 3, 0.5
 TRIAL_CALLS, DEAREST_TRIAL = 6, 1.5e6
 # The early side tries thinning by these multiples of its threshold, and thins less past the last.
 THINNING_SHARES, MOST_THINNING = (0.8, 0.3, 2), 2.5
+# One more of those is tried for each so many trials.
+TRIALS_EACH = 6
 # A sample lowers the estimate of what pinning loses to no less than this share.
 LEAST_TRUST = 0.1
 # A loop counts as at least this share of the work, lest an idle one be sliced without end.

@@ -50,8 +50,7 @@ class Effort(NamedTuple):
     """How finely to run. Times are in steps.
 
     Each loop is sliced as far as its threshold says. `trust` scales what pinning is taken to lose
-    there. Once a run falls behind the pace that ends it within `work`, its thresholds rise, as
-    befits work that goes with them to minus `power`.
+    there. Once a run falls behind the pace that ends it within `work`, its thresholds rise.
     """
 
     thresholds: Floats
@@ -59,7 +58,6 @@ class Effort(NamedTuple):
     tolerance: float
     tail: float
     work: float = math.inf
-    power: float = 1.0
 
 
 class Run(NamedTuple):
@@ -97,12 +95,17 @@ class Machine:
     ) -> None:
         ensure_compiled()
         self._store = store
-        moments = {leaf: _moments(row) for leaf, row in rows.items()}
-        self._program, places = program_of(group, moments)
+        self._group, self._is_late = group, is_late
+        self.round_to(rows)
         # From the last run: factors on the tolerance, and the share of the work before each law.
         self._tolerances = np.ones(self._program["length"])
         self._before = np.linspace(0, 1, self._program["length"] + 1)
-        self._rows, self._is_late = {places[leaf]: row for leaf, row in rows.items()}, is_late
+
+    def round_to(self, rows: Mapping[RandomTime, Row]) -> None:
+        """Take the leaves on another grid, and keep what earlier runs have shown."""
+        moments = {leaf: _moments(row) for leaf, row in rows.items()}
+        self._program, places = program_of(self._group, moments)
+        self._rows = {places[leaf]: row for leaf, row in rows.items()}
 
     def run(self, effort: Effort, budget: WorkBudget) -> Run:
         """Raises `TooFineError`."""
@@ -116,7 +119,7 @@ class Machine:
         work = done = logs = 0.0
         while not is_done:
             behind = work / (effort.work * (tuning.HEAD_START + done))
-            haste = max(behind, 1.0) ** (tuning.HASTE / effort.power)
+            haste = max(behind, 1.0) ** tuning.HASTE
             loops["threshold"] = haste * effort.thresholds
             # Always a float: Numba would compile everything again for an integer.
             is_done = _advance(store, program, float(work + stretch))
@@ -125,7 +128,8 @@ class Machine:
             budget.spend(spent + CALL)
         budget.spend(tuning.RUN_CALLS * CALL)
         root, works = program["length"] - 1, program["instructions"]["work"][: program["length"]]
-        self._tolerances = tolerances_of(program, self._tolerances)
+        # Tolerances and work answer to each other, so each run goes only half the way.
+        self._tolerances = np.sqrt(self._tolerances * tolerances_of(program))
         self._before = np.append(0, works.cumsum()) / works.sum()
         law, error = unload(store, root), float(store["laws"]["error"][root])
         pinning = loops["pinning"] / loops["visits"]

@@ -154,7 +154,7 @@ def restart(program: Program, trust: Floats, tolerances: Floats) -> None:
     program["loops"]["trust"][: len(trust)] = trust
 
 
-def tolerances_of(program: Program, earlier: Floats) -> Floats:
+def tolerances_of(program: Program) -> Floats:
     """Factors on the next run's tolerance: high for a law that costs much and matters little."""
     instructions = program["instructions"][: program["length"]]
     shares = instructions["work"] / instructions["work"].sum()
@@ -168,5 +168,4 @@ def tolerances_of(program: Program, earlier: Floats) -> Floats:
         if kind != LEAF:
             reading[[*{first, second} - {place}]] += passed
     importance = instructions["importance"].clip(tuning.LEAST_IMPORTANCE, 1)
-    wanted = (shares + reading).clip(tuning.LEAST_LAW_SHARE, 1) / importance
-    return np.asarray(np.sqrt(earlier * wanted))
+    return np.asarray((shares + reading).clip(tuning.LEAST_LAW_SHARE, 1) / importance)

@@ -217,8 +217,9 @@ class _Refinement:
             and sum(a.work for a in answers.values()) > tuning.DEAR_WORK
         ):
             # Cells are now far cheaper than slices, so rounding leaves more of the width to those.
-            self._is_dear, request = True, request._replace(lag=request.lag * tuning.DEAR_ROUNDING)
-            gap, blur = gap - blur * (1 - tuning.DEAR_ROUNDING), blur * tuning.DEAR_ROUNDING
+            self._is_dear, share = True, tuning.DEAR_ROUNDING
+            request = request._replace(lag=request.lag * share, risk=request.risk * share)
+            gap, blur = gap - blur * (1 - share), blur * share
         if any(answer.sides.is_trimmed for answer in answers.values()):
             growth = max(gap / epsilon, tuning.LEAST_TRIM_GROWTH)
             growth = min(growth, tuning.MOST_SUBNETWORK_TRIM_GROWTH)

@@ -50,7 +50,8 @@ class Schedule:
         self._worlds = functools.partial(worlds, tasks, scenarios)
         self._count = sum(1 for _ in self._worlds())
         self._unit = max(tuning.DEFAULT_WORK, tuning.WORK_PER_TASK * len(tasks) * self._count)
-        self._budget = WorkBudget(max(budget * self._unit, tuning.LEAST_WORK))
+        self._allowed = max(budget * self._unit, tuning.LEAST_WORK)
+        self._budget = WorkBudget(self._allowed)
         self._kept: list[WorldBounds] = []
         self._history: list[_Record] = []
         self._is_short_of_work, self._preparation = False, 0.0
@@ -68,7 +69,9 @@ class Schedule:
                         continue
                     for enclosure in self._rounds(asked):
                         best, self._budget.has_bounds = intersection(best, enclosure), True
-                        self._record(question.gap(best.band))
+                        self._record(gap := question.gap(best.band))
+                        is_near = target < gap <= tuning.NEAR_TARGET * target
+                        self._budget.allowed = self._allowed * (tuning.OVERTIME if is_near else 1)
                         yield best
                         if asked.is_answered_by(best):
                             break
@@ -86,10 +89,10 @@ class Schedule:
 
     def budget_would_help(self, epsilon: float) -> bool:
         """Whether a budget worth waiting for should reach `epsilon`, where this one did not."""
-        most = max(tuning.ADVISABLE_BUDGET * self._unit, tuning.TREND_GROWTH * self._budget.allowed)
+        most = max(tuning.ADVISABLE_BUDGET * self._unit, tuning.TREND_GROWTH * self._allowed)
         forecast = self._forecast(most)
         if forecast is None:
-            return self._is_short_of_work and self._budget.allowed < self._unit
+            return self._is_short_of_work and self._allowed < self._unit
         return self._is_short_of_work and forecast <= epsilon
 
     def _record(self, gap: float) -> None:
@@ -100,7 +103,7 @@ class Schedule:
 
     def _is_hopeless(self) -> bool:
         """A larger budget has a lower forecast, so it never gives up sooner."""
-        forecast = self._forecast(max(self._budget.allowed, self._unit))
+        forecast = self._forecast(max(self._allowed, self._unit))
         return forecast is not None and forecast > tuning.HOPELESS_WIDTH
 
     def _forecast(self, work: float) -> float | None:

@@ -32,6 +32,16 @@ def shared_store() -> Store:
     return array[0]
 
 
+def work_left(budget: WorkBudget, least: float) -> float:
+    """What runs may plan on so as to end within the default budget, or else within its overtime.
+
+    It is infinite if neither leaves `least`.
+    """
+    ends = (tuning.DEFAULT_WORK * factor for factor in (1, tuning.OVERTIME, math.inf))
+    lefts = (tuning.LAST_RUNS_SHARE * (end - budget.spent) for end in ends)
+    return next(left for left in lefts if left >= least)
+
+
 class Setting(NamedTuple):
     """The grid, the risk allowed for its rounding, the trees rounded to it, and the memory."""
 
@@ -62,13 +72,17 @@ class SideRuns:
         self._losses = np.array([own.copied if is_late else own.early for own in sensitivities])
         self.steps: list[Step] = []
         self.arcs = sum(not term.parts for term in group.nodes)
-        self.round_to(setting)
+        self._round(setting)
+        self._machine = Machine(group, self._rounded.rows, is_late, setting.store)
 
     def round_to(self, setting: Setting) -> None:
-        grid, risk, known, store = setting
+        self._round(setting)
+        self._machine.round_to(self._rounded.rows)
+
+    def _round(self, setting: Setting) -> None:
+        grid, risk, known, _ = setting
         self._grid, self._best = grid, list[Run]()
         self._rounded = RoundedGroup(self._group, grid, risk, self._budget, known)
-        self._machine = Machine(self._group, self._rounded.rows, self._is_late, store)
         self.loss, self.shift = math.inf, self._rounded.shift(self._is_late)
 
     def run(self, threshold: float, work: float) -> None:
@@ -76,7 +90,7 @@ class SideRuns:
         steps = threshold / self._grid.step
         # A loop with a small share of the work is cheap to slice more finely.
         thresholds, tolerance = steps * self._shares, tuning.TOLERANCE_SHARE * steps
-        effort = Effort(thresholds, self._trust, tolerance, self._grid.tail, work, self.power)
+        effort = Effort(thresholds, self._trust, tolerance, self._grid.tail, work)
         run = self._machine.run(effort, self._budget)
         measured = np.maximum(run.shares, tuning.LEAST_LOOP_SHARE)
         self._shares *= (measured / self._shares) ** tuning.SHARE_DAMPING
@@ -95,8 +109,6 @@ class SideRuns:
         It grows in jumps, each when another time is first sliced. So the last two runs tell no
         more than a count of the times that are sliced or nearly so.
         """
-        if not self.steps:
-            return tuning.LEAST_POWER
         thresholds = self.steps[-1].threshold * self._shares
         times = self._shares @ (self._losses / (self._losses + thresholds / 2))
         power = float(times) * tuning.POWER_PER_TIME[self._is_late]
@@ -122,10 +134,8 @@ class SideRuns:
         work = self.work_at(threshold)
         self._budget.require(work)
         most = max(tuning.RUN_OVERDRAFT * work, tuning.CHEAP_RUN)
-        # The default budget should not end in the middle of a run that was planned to fit.
-        left = tuning.DEFAULT_WORK - self._budget.spent
-        if work <= left:
-            most = min(most, max(tuning.LAST_RUNS_SHARE * left, work) / (1 + tuning.HEAD_START))
+        left = max(work_left(self._budget, tuning.LAST_RUNS_SHARE * work), work)
+        most = min(most, left / (1 + tuning.HEAD_START))
         self.run(threshold, most)
 
     def result(self) -> OneSide:

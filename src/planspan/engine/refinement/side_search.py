@@ -54,7 +54,8 @@ class SideSearch:
         near = max(final, last.threshold / tuning.SEARCH_STEP)
         is_due = allowance > tuning.SEARCH_GROWTH * self._allowance
         is_due |= near * tuning.SEARCH_STEP < self._searched_for
-        is_due &= allowance > tuning.LEAST_TRIALS * self._trial_work
+        # A new order must repeat the work of the last run before it gains anything.
+        is_due &= allowance > max(tuning.LEAST_TRIALS * self._trial_work, 2 * last.work)
         # Rivals are compared on runs that are cheap, but not so cheap that they tell nothing.
         is_due &= current.work_at(threshold) > tuning.TRIAL_SHARE * foreseen
         if self._thinning > max(tuning.MOST_THINNING * threshold, tuning.FINAL_THRESHOLD * gap):
@@ -90,11 +91,11 @@ class SideSearch:
             rise = (last.work / tuning.DEAREST_TRIAL) ** (1 / self.current.power)
             self.current.run(last.threshold * rise, last.work)
             last = self.current.steps[-1]
-        # A cheap run first lets the early side learn how far to trust its estimates.
-        end, cheap = self._budget.spent + allowance, tuning.SEARCH_STEP * last.threshold
-        thresholds = (last.threshold,) if self._is_late else (cheap, last.threshold)
+        # From a cheap run a rival learns its loops' shares, its tolerances and its trust.
+        end = self._budget.spent + allowance
+        thresholds = tuning.SEARCH_STEP * last.threshold, last.threshold
         shares = tuning.THINNING_SHARES[
-            : math.ceil(allowance / self._trial_work / tuning.LEAST_TRIALS / 2)
+            : math.ceil(allowance / self._trial_work / tuning.TRIALS_EACH)
         ]
         thinned = dict(self._thinned(share * final) for share in shares)
         work = tuning.PLAY_SHARE * allowance / len(thinned)

@@ -4,9 +4,11 @@ Each side has its own order of reduction and its own slices, since copying and p
 different places. Each run lowers a threshold, on the side where that gains the most for the work.
 """
 
+import math
+
 from planspan.engine.accounting import tuning
 from planspan.engine.evaluators.grid import Grid
-from planspan.engine.refinement.side_runs import Setting, SideRuns, shared_store
+from planspan.engine.refinement.side_runs import Setting, SideRuns, shared_store, work_left
 from planspan.engine.refinement.side_search import Samples, SideSearch
 from planspan.engine.refinement.subnetwork_sides import Problem, SubnetworkSides
 
@@ -26,7 +28,7 @@ class SliceSearch:
 
     def narrowed(self, grid: Grid, risk: float, gap: float, work: float) -> SubnetworkSides:
         """Sides whose means are `gap` apart, or as near as `work` gets. Raises `TooFineError`."""
-        start, end = self._budget.spent, self._budget.spent + work
+        start = self._budget.spent
         self._set(grid, risk, gap)
         while (apart := sum(side.best.loss for side in self._sides)) > gap:
             runs = [side.current for side in self._sides]
@@ -39,7 +41,9 @@ class SliceSearch:
                 break
             side = gains.index(max(gains))
             coming = runs[side].work_at(runs[side].toward(finals[side]))
-            if self._budget.spent > start and self._budget.spent + coming > end:
+            # What is not measured is lost if the budget ends, so a dear run ends its round.
+            done = self._budget.spent - start
+            if done and (done + coming > work or done > tuning.ROUND_WORK):
                 break
             self._sides[side].advance(finals[side], gap)
         early, late = (side.best for side in self._sides)
@@ -67,9 +71,9 @@ class SliceSearch:
         total = sum(last.threshold for last in lasts) / min(
             excess**tuning.THRESHOLD_POWER, tuning.MOST_TIGHTENING
         )
-        left = max(tuning.DEFAULT_WORK - self._budget.spent, 0) * tuning.LAST_RUNS_SHARE
-        if left < tuning.LEAST_RUN_GROWTH * min(last.work for last in lasts):
-            left = tuning.RUN_GROWTH * self.work
+        dearest = max(last.work for last in lasts)
+        left = work_left(self._budget, tuning.LEAST_RUN_GROWTH * min(last.work for last in lasts))
+        left = tuning.RUN_GROWTH * dearest if left == math.inf else left
         while True:
             # A side that is fine enough already leaves the rest to the other.
             pairs = zip(shares, lasts, strict=True)
