@@ -3,12 +3,12 @@
 They choose among steps that are all sound, so a poor value costs time or width and never truth.
 The constants that proofs rest on are not here: each stands beside its proof.
 
-Work is counted in units of about one array cell in one NumPy operation, some 40 ns.
+Work is counted in units of about one array cell in one NumPy operation, 50 to 100 ns.
 """
 
 # The schedule
 
-# The work that a budget of 1 allows: a wait of some ten seconds.
+# The work that a budget of 1 allows: a wait of 10 to 20 seconds.
 DEFAULT_WORK = 2e8
 # A band within this factor of a target may take this multiple of the budget, which should reach it.
 NEAR_TARGET, OVERTIME = 1.4, 3

@@ -96,7 +96,7 @@ def _define(operation: Any, instruction: str) -> None:
         return _VECTOR if first == second == _VECTOR else None
 
     cast(Any, type_callable(operation))(lambda _: typer)
-    lower_builtin(operation, _VECTOR, _VECTOR)(generate)
+    cast(Any, lower_builtin)(operation, _VECTOR, _VECTOR)(generate)
 
 
 _define(operator.add, "fadd")

@@ -36,6 +36,8 @@ class SideSearch:
         self._problem, self._samples, self._setting = problem, samples, setting
         self._is_late = is_late
         self._budget = problem.budget
+        # The work that the last search for orders could take, and the threshold that it was for.
+        self._allowance, self._searched_for = 0.0, math.inf
         self._searches: dict[Network, OrderSearch] = {}
         first = min(tuning.FIRST_THRESHOLD * problem.spread, tuning.FIRST_STEP * final)
         self._start(first, tuning.THINNING_SHARES[0] * first / tuning.SEARCH_STEP**2, 0.0)
