@@ -251,7 +251,7 @@ NUMPY_AIM = 0.7
 # A first bound, ahead of the compiled rounds, gets this much.
 FIRST_BOUND_WORK = 3e5
 # Numba is not loaded unless the budget has this much left, about what loading it takes.
-LOADING_WORK = 2e7
+LOADING_WORK = 1.4e7
 # The most nodes of a compiled subnetwork, whose laws must all fit in memory.
 MOST_COMPILED_NODES = 5_000
 # The shared times that may be sliced (each takes a bit of a word), the slices of one, and the
@@ -280,8 +280,11 @@ LAST_RUNS_SHARE = 0.8
 # A run hurries once it heads for this multiple of its work. Hurrying wastes its outer slices.
 RUN_OVERDRAFT = 2.5
 # Its pace is read so many times. It may be this far ahead with its work, as its progress is known
-# only roughly. Beyond that its thresholds rise with this power of the excess.
-PAUSES, HEAD_START, HASTE = 20, 0.25, 1
+# only roughly. Beyond that its thresholds rise with the excess.
+PAUSES, HEAD_START = 20, 0.25
+# At this excess they are barely heeded, as where each value has a slice. They then rise by this
+# power more.
+FAR_BEHIND, HASTE = 4, 8
 # The search for orders gets this share of the work foreseen, and that of at most so many trials.
 SEARCH_SHARE, MOST_TRIALS = 0.3, 30
 # It starts once so many trials fit, and again when it could take this multiple of its last work

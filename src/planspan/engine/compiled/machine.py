@@ -119,7 +119,7 @@ class Machine:
         work = done = logs = 0.0
         while not is_done:
             behind = work / (effort.work * (tuning.HEAD_START + done))
-            haste = max(behind, 1.0) ** tuning.HASTE
+            haste = max(behind, 1.0) * max(behind / tuning.FAR_BEHIND, 1.0) ** tuning.HASTE
             loops["threshold"] = haste * effort.thresholds
             # Always a float: Numba would compile everything again for an integer.
             is_done = _advance(store, program, float(work + stretch))
