@@ -27,7 +27,7 @@ def detached(sample: PathSample, loss: float) -> Network:
         copies[head] = longest((copies[head], copy)) if head in copies else copy
         times[head] = np.maximum(times[head], time) if head in times else time
     # A normal estimate tells apart the arcs that too rarely lead in the sample.
-    deviations = np.std(leads, axis=1) + 1e-300
+    deviations = np.std(leads, axis=1) + 1e-200
     scores = np.maximum(-np.array(leads) @ weights / deviations, 0)
     unseen = tuning.RARE_ARC_SHARE * deviations * overtaking(scores, 1.0)
     losses = np.maximum(leads, 0) @ weights + unseen

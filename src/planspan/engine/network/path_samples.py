@@ -73,7 +73,7 @@ def longest_after(network: Network, lengths: Floats) -> dict[int, Floats]:
 
 def overtaking(lags: Floats, deviation: float) -> Floats:
     """About `E[max(noise - lag, 0)]` for normal noise, and lags that are not negative."""
-    scores = lags / deviation
+    scores = np.minimum(lags / deviation, 100)  # its square must not overflow
     # It is exact in value and slope at 0, and within a quarter up to three deviations.
     exponents = scores * (math.sqrt(math.pi / 2) + scores / 3)
     return np.asarray(deviation / math.sqrt(math.tau) * np.exp(-np.minimum(exponents, 700)))

@@ -21,7 +21,7 @@ class Thinner:
         self._lengths, self._left = sample.lengths.copy(), sample.makespan.copy()
         # A normal estimate tells apart the arcs that are too rarely critical for the sample.
         slacks = sample.makespan - sample.through
-        deviations = slacks.std(axis=1) + 1e-300
+        deviations = slacks.std(axis=1) + 1e-200
         scores = slacks @ sample.weights / deviations
         self._unseen = tuning.RARE_ARC_SHARE * deviations * overtaking(scores, 1.0)
         kept = long_paths(sample.network, 1)[0]
